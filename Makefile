@@ -1,0 +1,47 @@
+# Every target sets up what it needs, in .venv. It takes Python 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+PORT ?= 8000
+WORKERS ?= 1
+MODELS := $(notdir $(patsubst %/,%,$(dir $(wildcard models/*/recipe.toml))))
+
+.PHONY: run test lint bench openapi lock models $(addprefix model-,$(MODELS))
+
+run: .venv/runtime.installed
+	$(BIN)/inkmoment serve --port $(PORT) --workers $(WORKERS)
+
+test: lint
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+lint: .venv/dev.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/benchmarks.installed
+	$(BIN)/python -m benchmarks $(ARGS)
+
+openapi: .venv/runtime.installed
+	$(BIN)/python -m inkmoment.service.openapi > openapi/openapi.json
+
+# These need INKMOMENT_DATASETS_DIR.
+models: $(addprefix model-,$(MODELS))
+$(addprefix model-,$(MODELS)): model-%: .venv/runtime.installed
+	$(BIN)/inkmoment train --recipe $* --out models/$*/1.safetensors
+
+LOCK = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
+lock: $(BIN)/pip
+	$(BIN)/pip install --quiet uv
+	$(LOCK) -o requirements/runtime.txt
+	$(LOCK) -c requirements/runtime.txt --extra dev -o requirements/dev.txt
+	$(LOCK) -c requirements/dev.txt --extra benchmarks -o requirements/benchmarks.txt
+
+$(BIN)/pip:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/%.installed: requirements/%.txt pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet -r $<
+	$(BIN)/pip install --quiet --no-deps -e .
+	touch $@

@@ -1,0 +1,32 @@
+"""Read handwritten Persian, Arabic and Gurmukhi from its image moments.
+
+The public names are those of `__all__` here, in `inkmoment.features` and in
+`inkmoment.classifiers`, and the exceptions of `inkmoment.errors`. All else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from inkmoment.errors import InkmomentError
+    from inkmoment.fields.reader import FieldReader, FieldResult
+    from inkmoment.recognition.recognizer import Recognizer
+    from inkmoment.recognition.results import Result
+
+__version__ = "1.0.0"
+__all__ = ["FieldReader", "FieldResult", "InkmomentError", "Recognizer", "Result", "__version__"]
+
+# Imported on first use, so that the command line can set thread counts before NumPy loads.
+_HOMES = {
+    "FieldReader": "fields.reader",
+    "FieldResult": "fields.reader",
+    "InkmomentError": "errors",
+    "Recognizer": "recognition.recognizer",
+    "Result": "recognition.results",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'inkmoment' has no attribute {name!r}")
+    return getattr(import_module(f"inkmoment.{_HOMES[name]}"), name)

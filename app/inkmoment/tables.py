@@ -1,0 +1,73 @@
+"""Read CSV and plain text as people, Windows and spreadsheets save them."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from inkmoment.text import tidy
+
+_DELIMITERS = "\t;,|،؛"  # the last two are the Arabic comma and semicolon
+_MARKED = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+class TableError(ValueError):
+    """The caller says which file this is about."""
+
+
+def decode_text(data: bytes) -> str:
+    """By the byte-order mark, else as UTF-16 or UTF-8, else as Windows-1256."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise TableError("it is a workbook or an archive, not text; save it as CSV UTF-8")
+    encoding = next((name for mark, name in _MARKED if data.startswith(mark)), None)
+    if encoding is None and 0 in (start := data[:4096]).rstrip(b"\0"):
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        # Text that is UTF-8 up to the fault is damaged, not Windows-1256.
+        if encoding or len(data[: error.start].decode()) < error.start - 4:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise TableError(
+                f"line {line} is not valid {error.encoding}; save it as CSV UTF-8"
+            ) from error
+        text = data.decode("cp1256")
+    return text.rstrip("\0\x1a")
+
+
+def read_rows(data: bytes) -> Iterator[tuple[int, list[str]]]:
+    """Each row that holds anything, with its line number and its cells tidied."""
+    text = decode_text(data)
+    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
+        text = text[declared.end() :]
+    delimiter = declared[1] if declared else _delimiter(text)
+    clean = str.strip if text.isascii() else tidy
+    lines = io.TextIOWrapper(
+        io.BytesIO(text.encode()), "utf-8", newline=""
+    )  # StringIO is 4 times as large.
+    del text
+    line = 1
+    try:
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        for row in reader:
+            cells = list(map(clean, row))
+            if any(cells):
+                yield line, cells
+            line = reader.line_num + 1
+    except (csv.Error, ValueError) as error:
+        raise TableError(
+            f"line {line} is not valid CSV ({error}); look for a stray quote"
+        ) from error
+
+
+def _delimiter(text: str) -> str:
+    """The one found on most lines, outside quotes. A title row may have none, or another."""
+    lines = re.sub(r'"[^"]*"', "", text[:20000]).splitlines()
+    return max(_DELIMITERS, key=lambda mark: sum(mark in line for line in lines))

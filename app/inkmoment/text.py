@@ -1,0 +1,22 @@
+"""Labels and digits as text."""
+
+import unicodedata
+
+# Direction marks and zero-width spaces, which right-to-left editors scatter around values.
+_INVISIBLE = dict.fromkeys(
+    [0x061C, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF, *range(0x202A, 0x202F), *range(0x2066, 0x206A)]
+)
+
+
+def tidy(text: str) -> str:
+    """NFC, without direction marks or surrounding space."""
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
+
+
+def ascii_digits(text: str) -> str | None:
+    """A number in any script's digits as 0-9; None for other text."""
+    return (
+        "".join([str(unicodedata.decimal(digit)) for digit in text]) if text.isdecimal() else None
+    )
