@@ -1,0 +1,1 @@
+"""From bytes to glyphs: decoding, ink separation, normalisation and distortion."""

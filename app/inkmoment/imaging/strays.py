@@ -1,0 +1,106 @@
+"""Decide which connected pieces are the writing, and which are dust or the remains of lines.
+
+The Persian zero is a dot and letters carry dots, so no piece goes for being small alone.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from inkmoment.arrays import Ints, Pixels
+
+# A piece this near the writing, as a share of the writing's extent, belongs to it.
+_NEAR = 0.9
+# A piece with this share of the heaviest one's ink belongs to the writing wherever it lies.
+_SUBSTANTIAL = 0.3
+_EDGE_BAND = 0.14  # of the image
+_MOST_PIECES = 300  # no character or word has more; bounds the work on a page of noise
+
+
+class Piece(NamedTuple):
+    number: int
+    left: int
+    top: int
+    right: int
+    bottom: int
+    area: int
+    mass: float
+
+
+def speck_area(stats: Ints, shape: tuple[int, ...]) -> int:
+    """The largest area that scattered noise reaches in this image; 0 where there is none.
+
+    `stats` has a row a piece: x, y, width, height, area.
+    """
+    if len(stats) < 5 or len(specks := stats[stats[:, 4] <= 2]) < 5:
+        return 0
+    # Noise is everywhere, while the crumbs of a broken stroke keep to the character.
+    spread = np.ptp(specks[:, :2], axis=0) / (shape[1], shape[0])
+    if spread.min() < 0.6 or (len(specks) < 40 and len(specks) < 0.004 * shape[0] * shape[1]):
+        return 0
+    return 3 if len(specks) < 30 else 5 if len(specks) < 300 else 8
+
+
+def _pieces(stats: Ints, numbers: Ints, strength: Pixels) -> list[Piece]:
+    masses = np.bincount(numbers.ravel(), strength.ravel()).tolist()
+    rows = list(enumerate(stats.tolist()))[1:]
+    if len(rows) > _MOST_PIECES:
+        rows = sorted(rows, key=lambda row: -row[1][4])[:_MOST_PIECES]
+    return [Piece(n, x, y, x + w, y + h, area, masses[n]) for n, (x, y, w, h, area) in rows]
+
+
+def _is_line_remnant(piece: Piece, shape: tuple[int, ...]) -> bool:
+    """A thin piece that runs along an edge of the image, at that edge."""
+    rows, columns = shape
+    width, height = piece.right - piece.left, piece.bottom - piece.top
+    length = max(width, height)
+    if (
+        length * length < 12 * piece.area
+        or length < 0.25 * min(shape)
+        or min(shape) < 0.3 * max(shape)
+    ):
+        return False
+    if width > height:
+        return piece.bottom <= _EDGE_BAND * rows or piece.top >= (1 - _EDGE_BAND) * rows
+    return piece.right <= _EDGE_BAND * columns or piece.left >= (1 - _EDGE_BAND) * columns
+
+
+def writing(stats: Ints, numbers: Ints, strength: Pixels) -> list[Piece]:
+    """Grow the writing outwards from its heaviest piece, given the connected components."""
+    shape = strength.shape
+    pieces = [p for p in _pieces(stats, numbers, strength) if not _is_line_remnant(p, shape)]
+    if len(pieces) < 2:
+        return pieces
+
+    def at_edge(piece: Piece) -> bool:
+        return min(piece.left, piece.top, shape[1] - piece.right, shape[0] - piece.bottom) <= 1
+
+    def is_near(piece: Piece) -> bool:
+        gap = max(left - piece.right, piece.left - right, top - piece.bottom, piece.top - bottom)
+        if piece.area < dust:
+            return gap <= 1
+        # A crumb must lie closer than a dot need, and so must what pokes in from outside.
+        nearness = _NEAR * min(1, max(0.3, math.sqrt(50 * piece.mass / body.mass)))
+        extent = max(right - left, bottom - top, piece.right - piece.left, piece.bottom - piece.top)
+        return gap <= max(3, nearness * (0.6 if at_edge(piece) else 1) * extent)
+
+    body = max(pieces, key=lambda piece: piece.mass / (3 if at_edge(piece) else 1))
+    # No dot is much smaller than the pen, whose width the body's area and extent suggest.
+    dust = 0.07 * (body.area / (body.right - body.left + body.bottom - body.top)) ** 2
+    heavy = (p for p in pieces if p.mass >= _SUBSTANTIAL * body.mass and p.area > 4)
+    kept = [body, *(piece for piece in heavy if piece is not body and not at_edge(piece))]
+    while len(kept) < len(pieces):
+        left, top, right, bottom = _bounds(kept)
+        known = set(kept)
+        near = [piece for piece in pieces if piece not in known and is_near(piece)]
+        if not near:
+            break
+        kept += near
+    return kept
+
+
+def _bounds(pieces: list[Piece]) -> tuple[int, int, int, int]:
+    """Left, top, right and bottom."""
+    _, lefts, tops, rights, bottoms, _, _ = zip(*pieces, strict=True)
+    return min(lefts), min(tops), max(rights), max(bottoms)
