@@ -1,0 +1,1 @@
+"""Recipes, model files, the recogniser and the versioned store."""
