@@ -1,0 +1,169 @@
+"""The files of a data set, from a zip or a folder, under tidy names. No name becomes a path."""
+
+import lzma
+import os
+import struct
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TypeAlias
+
+from inkmoment.errors import DatasetError, LimitError, UnreadableFileError
+from inkmoment.imaging.decode import read_file
+from inkmoment.imaging.page import Limits
+from inkmoment.settings import Settings
+from inkmoment.text import tidy
+
+# From each file's name, with forward slashes, to a function that reads it within a byte limit.
+Files: TypeAlias = dict[str, Callable[[Limits], bytes]]
+
+_LITTER = {
+    "__macosx",
+    "thumbs.db",
+    "ehthumbs.db",
+    "desktop.ini",
+    "$recycle.bin",
+    "system volume information",
+}
+_UTF8_FLAG = 0x800
+_UNICODE_PATH_FIELD = 0x7075
+_DIRECTORY_BYTES_A_MEMBER = 400  # generous: 46 and a name
+_ZIP_FAULTS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+    struct.error,
+    OverflowError,
+)
+
+
+@contextmanager
+def open_files(path: Path, settings: Settings) -> Iterator[Files]:
+    if path.is_dir():
+        yield _without_litter(_folder_files(path))
+        return
+    if not path.is_file():
+        raise DatasetError(f"There is no zip file or folder at {path}.")
+    _check_directory(path, settings)
+    try:
+        archive = zipfile.ZipFile(path)
+    except _ZIP_FAULTS as error:
+        raise DatasetError(
+            f"The data set is not a whole zip file ({error}). Zip it again."
+        ) from error
+    with archive:
+        members = archive.infolist()
+        _check_members(len(members), settings)
+        if sum(member.file_size for member in members) > settings.max_dataset_unpacked_bytes:
+            limit = settings.max_dataset_unpacked_bytes
+            raise LimitError(
+                "The archive unpacks to too many bytes", limit, "max_dataset_unpacked_bytes"
+            )
+        if any(member.flag_bits & 1 for member in members):
+            raise DatasetError("The zip file is encrypted. Zip it again without a password.")
+        named = zip(_names(members), members, strict=True)
+        yield _without_litter({name: partial(_unpack, archive, member) for name, member in named})
+
+
+def tidy_name(name: str) -> str:
+    parts = (tidy(part) for part in name.replace("\\", "/").split("/") if part != ".")
+    return "/".join(part for part in parts if part)
+
+
+def _folder_files(root: Path) -> Files:
+    paths = (
+        Path(folder, name) for folder, _, names in os.walk(root, followlinks=True) for name in names
+    )
+    return {
+        os.fsencode(path.relative_to(root).as_posix()).decode(errors="replace"): partial(
+            read_file, path
+        )
+        for path in paths
+        if path.is_file()
+    }
+
+
+def _without_litter(files: Files) -> Files:
+    def is_litter(part: str) -> bool:
+        return part.lower() in _LITTER or (part.startswith(".") and part != "..")
+
+    tidied = {
+        tidy_name(name): read
+        for name, read in sorted(files.items())
+        if not name.endswith(("/", "\\"))
+    }
+    return {
+        name: read
+        for name, read in tidied.items()
+        if name and not any(map(is_litter, name.split("/")))
+    }
+
+
+def _check_members(count: int, settings: Settings) -> None:
+    if count > settings.max_dataset_members:
+        raise LimitError(
+            "The archive has too many members", settings.max_dataset_members, "max_dataset_members"
+        )
+
+
+def _check_directory(path: Path, settings: Settings) -> None:
+    """Refuse from the zip's last record, since listing millions of members takes long."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 2**16 - 128))
+        tail = file.read()
+    if 0 <= (place := tail.rfind(b"PK\x06\x06")) <= len(tail) - 56:
+        count, size = struct.unpack_from("<QQ", tail, place + 32)
+    elif 0 <= (place := tail.rfind(b"PK\x05\x06")) <= len(tail) - 22:
+        count, size = struct.unpack_from("<HI", tail, place + 10)
+    else:
+        return
+    _check_members(max(count, size // _DIRECTORY_BYTES_A_MEMBER), settings)
+
+
+def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo, limits: Limits) -> bytes:
+    limits.check_bytes(member.file_size)
+    try:
+        with archive.open(member) as file:
+            return file.read(member.file_size + 1)
+    except _ZIP_FAULTS as error:
+        raise UnreadableFileError(f"It cannot be unpacked ({error}).") from error
+
+
+def _names(members: list[zipfile.ZipInfo]) -> list[str]:
+    """Many tools write names in UTF-8 or a Windows code page without saying so."""
+    names = [_declared_name(member) for member in members]
+    raw = [
+        m.orig_filename.encode("cp437")
+        for m, name in zip(members, names, strict=True)
+        if name is None
+    ]
+    sample = b"/".join(raw)
+
+    def arabic_letters(encoding: str) -> int:
+        return sum("\u0621" <= letter <= "\u06cc" for letter in sample.decode(encoding, "replace"))
+
+    try:
+        sample.decode(encoding := "utf-8")
+    except UnicodeDecodeError:
+        encoding = max(("cp720", "cp1256"), key=arabic_letters)
+    decoded = (name.decode(encoding, "replace") for name in raw)
+    return [next(decoded) if name is None else name for name in names]
+
+
+def _declared_name(member: zipfile.ZipInfo) -> str | None:
+    if member.flag_bits & _UTF8_FLAG:
+        return member.filename
+    extra = member.extra
+    while len(extra) >= 4:
+        kind, length = struct.unpack_from("<HH", extra)
+        if kind == _UNICODE_PATH_FIELD:
+            return extra[9 : 4 + length].decode(errors="replace")
+        extra = extra[4 + length :]
+    return member.filename if member.orig_filename.isascii() else None

@@ -1,0 +1,101 @@
+"""Calibrate a model's confidence on samples that it did not learn from."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from inkmoment.arrays import Bools, Floats, Pixels
+from inkmoment.classifiers.calibration import ErrorCurve, fit_temperature
+from inkmoment.fields.reader import FieldReader, reads_fields
+from inkmoment.imaging.distort import rotation, transformed
+from inkmoment.recognition.manifest import Calibration
+from inkmoment.recognition.model import Model
+from inkmoment.recognition.recognizer import Recognizer
+from inkmoment.training.composing import Composer, Ruling
+from inkmoment.training.dataset import Sample
+from inkmoment.training.lessons import BLOCK, vary
+
+_MOST_VARIED = 4000
+_MOST_TURNED = 2500
+_MOST_FIELDS = 1500
+_FIELD_LENGTH = 10  # the longest postal code; shorter fields go wrong less often
+_RULINGS: tuple[Ruling, ...] = ("free", "boxes", "free", "separate-boxes", "comb", "underline")
+
+
+def calibrate(model: Model, held_out: Sequence[Sample]) -> None:
+    calibrate_upright(model, held_out)
+    _calibrate_any_rotation(model, held_out)
+    if reads_fields(model):
+        _calibrate_fields(model, held_out)
+
+
+def calibrate_upright(model: Model, held_out: Sequence[Sample]) -> None:
+    """The temperature also sees poorer copies, since other people's scans are harder than these."""
+    recipe = model.manifest.recipe
+    rng = np.random.default_rng(recipe.seed)
+    some = _some(held_out, _MOST_VARIED, rng)
+    inks = [s.ink for s in held_out] + [vary(s.ink, recipe.training, rng) for s in some]
+    scores = _in_blocks(model.upright_scores, inks)
+    model.manifest.upright = _calibration(model, scores[:, None], [*held_out, *some], len(held_out))
+
+
+def _calibrate_any_rotation(model: Model, held_out: Sequence[Sample]) -> None:
+    rng = np.random.default_rng(model.manifest.recipe.seed)
+    some = _some(held_out, _MOST_TURNED, rng)
+    inks = [transformed(sample.ink, rotation(rng.uniform(0, 360))) for sample in some]
+    model.manifest.any_rotation = _calibration(model, model.turned_scores(inks), some, len(some))
+
+
+def _calibration(model: Model, scores: Floats, samples: Sequence[Sample], real: int) -> Calibration:
+    """`scores` is (samples, views, outputs). Only the first `real` ones vouch for error rates."""
+    outputs = np.array(
+        [label for label, _ in model.manifest.classes] + [""] * model.manifest.has_non_character
+    )
+    labels = np.array([sample.label for sample in samples])
+    truth = np.broadcast_to((labels[:, None] == outputs)[:, None], scores.shape)
+    temperature = fit_temperature(scores.reshape(len(scores), -1), truth.reshape(len(scores), -1))
+    shares = model.beliefs_from(scores[:real], temperature).labels
+    correct = np.array(model.labels)[shares.argmax(axis=1)] == labels[:real]
+    return Calibration(
+        temperature=temperature, curve=ErrorCurve.measure(shares.max(axis=1), correct)
+    )
+
+
+def _calibrate_fields(model: Model, held_out: Sequence[Sample]) -> None:
+    """On fields composed of the held-out digits, each used about twice at most."""
+    count = min(_MOST_FIELDS, 2 * len(held_out) // _FIELD_LENGTH)
+    composer = Composer(held_out, model.manifest.recipe.seed)
+    model.manifest.field = Calibration()
+    reader = FieldReader(Recognizer(model, "", ""))
+    outcomes = []
+    for number in range(count):
+        text, inks = composer.digits(_FIELD_LENGTH)
+        image = composer.field(inks, _RULINGS[number % len(_RULINGS)])
+        (result,) = reader.recognize(
+            [image], length=_FIELD_LENGTH if number // len(_RULINGS) % 2 else None
+        )
+        if result.status == "read":
+            outcomes.append((max(result.confidence or 0, 1e-6), result.text == text))
+    if outcomes:
+        shares, correct = map(np.array, zip(*outcomes, strict=True))
+        model.manifest.field = _field_calibration(shares, correct)
+
+
+def _field_calibration(shares: Floats, correct: Bools) -> Calibration:
+    odds = np.log(shares / (1 - shares))
+    # Composed fields are kinder than real ones, so they may lower confidence but never raise it.
+    temperature = max(
+        1.0, fit_temperature(np.c_[odds, np.zeros_like(odds)], np.c_[correct, ~correct])
+    )
+    curve = ErrorCurve.measure(1 / (1 + np.exp(-odds / temperature)), correct)
+    return Calibration(temperature=temperature, curve=curve)
+
+
+def _some(samples: Sequence[Sample], most: int, rng: np.random.Generator) -> list[Sample]:
+    return [samples[i] for i in rng.permutation(len(samples))[:most]]
+
+
+def _in_blocks(score: Callable[[Sequence[Pixels]], Floats], inks: Sequence[Pixels]) -> Floats:
+    return np.concatenate(
+        [score(inks[start : start + BLOCK]) for start in range(0, len(inks), BLOCK)]
+    )

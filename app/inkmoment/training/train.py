@@ -1,0 +1,125 @@
+"""Train a model from start to finish: read, hold out, fit, calibrate and report."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from inkmoment.errors import DatasetError, InkmomentError, RecipeError
+from inkmoment.recognition.model import Model
+from inkmoment.recognition.recipe import Recipe
+from inkmoment.recognition.recognizer import Recognizer
+from inkmoment.recognition.store import Store
+from inkmoment.settings import Settings
+from inkmoment.training.adapting import adapt_model, adapting_recipe, check_adaptable
+from inkmoment.training.calibrating import calibrate
+from inkmoment.training.dataset import Dataset, Sample, hold_out, load_dataset
+from inkmoment.training.defaults import default_recipe
+from inkmoment.training.evaluation import evaluate, in_model_labels, skipped_report
+from inkmoment.training.fitting import fit_model
+from inkmoment.training.listing import Entry, check_trainable
+from inkmoment.training.parallel import Progress, quietly
+from inkmoment.training.sources import load_sources
+
+
+@dataclass
+class Plan:
+    """With neither a recipe nor a base, the recipe is chosen for the data."""
+
+    recipe: Recipe | None = None
+    base: Recognizer | None = None
+
+    def __post_init__(self) -> None:
+        if self.base and self.recipe:
+            raise RecipeError(
+                "Give a recipe or a base, not both: an adapted model keeps its base's recipe."
+            )
+        if self.base:
+            check_adaptable(self.base.model)
+
+    def check(self, entries: list[Entry]) -> list[Entry]:
+        check_trainable([entry.label for entry in entries if entry.label], 1 if self.base else 2)
+        return entries
+
+
+def read_training_data(
+    path: Path | None, plan: Plan, settings: Settings, progress: Progress
+) -> Dataset:
+    """The set at `path`, or with no path, those that the recipe names."""
+    if path is not None:
+        if plan.recipe and plan.recipe.sources:
+            plan.recipe = plan.recipe.changed(
+                sources=[], description=""
+            )  # They are not what it learns from.
+        return load_dataset(path, settings, progress, plan.check)
+    if plan.recipe is None:
+        raise DatasetError("Give a data set to train on, or a recipe that names its own.")
+    return load_sources(plan.recipe, settings, progress)
+
+
+def train(
+    dataset: Dataset, plan: Plan, progress: Progress = quietly, rival: Recognizer | None = None
+) -> tuple[Model, dict[str, Any]]:
+    """The model and its report. `rival` is measured on the same held-out images, if it can be."""
+    started, samples, base = time.monotonic(), dataset.samples, plan.base
+    check_trainable([sample.label for sample in samples], 1 if base else 2)
+    if base:
+        samples, recipe = (
+            in_model_labels(base.model, samples),
+            adapting_recipe(base.model, len(samples)),
+        )
+    else:
+        recipe = plan.recipe or default_recipe(samples)
+
+    def fit(some: Sequence[Sample], stage: str) -> Model:
+        def told(_: str, done: float) -> None:
+            progress(stage, done)
+
+        return (
+            adapt_model(base.model, recipe, some, told) if base else fit_model(recipe, some, told)
+        )
+
+    rest, held_out, by_writer = hold_out(samples, recipe.training.holdout, recipe.seed)
+    if not held_out:
+        raise DatasetError("No source may be held out, so nothing could calibrate the model.")
+    model = fit(rest, "fitting")
+    progress("calibrating", 0)
+    calibrate(model, held_out)
+    progress("calibrating", 1)
+    results = evaluate(model, held_out).summary() | {
+        "by_writer": by_writer,
+        "trained_on": len(rest),
+    }
+    if recipe.training.refit:
+        # The figures and the calibration stay those of the model that had not seen these samples.
+        checked, model = model.manifest, fit(samples, "refitting")
+        model.manifest = checked.model_copy(update={"classes": model.manifest.classes})
+        results["trained_on"] = len(samples)
+    model.manifest.results = results
+    model.manifest.base = f"{base.name}@{base.version}" if base else None
+    compared = {"active": _figure(rival, held_out), "base": _figure(base, held_out)}
+    return model, results | compared | skipped_report(dataset) | {
+        "seconds": round(time.monotonic() - started, 1)
+    }
+
+
+def active_version(store: Store, name: str) -> Recognizer | None:
+    try:
+        version = store.active(name)
+        return Recognizer(store.load(name, version), name, version) if version else None
+    except InkmomentError:
+        return None
+
+
+def _figure(other: Recognizer | None, held_out: list[Sample]) -> dict[str, Any] | None:
+    if other is None:
+        return None
+    samples = in_model_labels(other.model, held_out)
+    if not {sample.label for sample in samples} <= set(other.labels):
+        return None
+    return {
+        "model": other.name,
+        "version": other.version,
+        "accuracy": float(evaluate(other.model, samples).correct.mean()),
+    }

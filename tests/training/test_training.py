@@ -1,0 +1,158 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from inkmoment import Recognizer
+from inkmoment.classifiers import CLASSIFIERS, ImprovedKNN
+from inkmoment.features import EXTRACTORS
+from inkmoment.recognition.model_file import dump_model
+from inkmoment.recognition.recipe import Recipe
+from inkmoment.recognition.store import named_recipe
+from inkmoment.settings import load_settings
+from inkmoment.studies import PAPERS
+from inkmoment.training.dataset import Dataset, load_dataset
+from inkmoment.training.evaluation import evaluate
+from inkmoment.training.feature_selection import Budget, select_features
+from inkmoment.training.parallel import workers
+from inkmoment.training.train import Plan, train
+from tests.samples import QUICK_RECIPE, digit, folders, zipped
+from tests.servers import free_port
+
+SMALL_MLP = Recipe.parse(QUICK_RECIPE).changed(
+    classifier={"kind": "mlp", "hidden": [32], "epochs": 20, "batch": 16},
+    training={
+        "distortion": 1,
+        "redrawn": 0.2,
+        "rescanned": 0.1,
+        "dusty": 0.1,
+        "settling": 0.2,
+        "non_characters": 0.1,
+        "turned": 0.1,
+        "refit": True,
+    },
+)
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    path = tmp_path_factory.mktemp("set") / "set.zip"
+    path.write_bytes(zipped(folders("01234", 12)))
+    return path
+
+
+@pytest.fixture(scope="module")
+def dataset(path):
+    return load_dataset(path, load_settings())
+
+
+def reads(model):
+    return "".join(
+        result.text
+        for result in Recognizer(model, "", "").recognize([digit(n, 99) for n in range(5)])
+    )
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_each_papers_recipe_trains_and_reads(dataset, paper):
+    model, report = train(dataset, Plan(named_recipe(paper)))
+    assert report["accuracy"] >= 0.6
+    assert sum(map(str.__eq__, reads(model), "01234")) >= 3
+
+
+@pytest.mark.parametrize("classifier", CLASSIFIERS)
+def test_every_classifier_takes_every_kind_of_feature_and_step(dataset, classifier):
+    recipe = Recipe.from_data(
+        {
+            "preprocess": {
+                "steps": ["equalise", "denoise", "binarise", "embolden"],
+                "normalise": "mass",
+            },
+            "features": [
+                {"kind": kind} | ({} if kind == "shape" else {"order": 3}) for kind in EXTRACTORS
+            ],
+            "classifier": {"kind": classifier} | ({"batch": 4} if classifier == "mlp" else {}),
+            "training": {"non_characters": 0.1},
+        }
+    )
+    assert sum(map(str.__eq__, reads(train(dataset, Plan(recipe))[0]), "01234")) >= 4
+
+
+def test_a_base_learns_a_new_label_and_keeps_those_it_was_not_shown(digits, dataset):
+    from dataclasses import replace
+
+    plus = np.zeros((40, 40), np.uint8)
+    plus[18:22] = plus[:, 18:22] = 255
+    samples = dataset.samples[:24] + [
+        replace(sample, ink=plus, label="+") for sample in dataset.samples[24:36]
+    ]
+    model, report = train(Dataset(samples), Plan(base=digits))
+    results = Recognizer(model, "", "").recognize(
+        [np.pad(255 - plus, 5, constant_values=255), *map(digit, range(10))]
+    )
+    assert "".join(result.text for result in results) == "+۰۱۲۳۴۵۶۷۸۹"
+    assert (model.manifest.base, set(report["per_label"])) == ("persian-digits@1", {"۰", "۱", "+"})
+
+
+def search(generations, checkpoint=None):
+    rng = np.random.default_rng(0)
+    X, y = rng.normal(size=(200, 30)), np.arange(200) % 4
+    X[:, 7], X[:, 19] = 5 * (y % 2) + X[:, 7] / 2, 5 * (y // 2) + X[:, 19] / 2
+    return select_features(ImprovedKNN(), X, y, Budget(12, generations), checkpoint)
+
+
+def test_the_search_finds_the_telling_features_and_resumes_exactly(tmp_path):
+    front, _ = search(6)
+    assert (front[-1].columns, front[-1].error) == ([7, 19], 0)
+    search(3, tmp_path / "parted.json")
+    search(6, tmp_path / "parted.json")
+    search(6, tmp_path / "whole.json")
+    assert (tmp_path / "parted.json").read_text() == (tmp_path / "whole.json").read_text()
+
+
+def test_a_cluster_gives_the_same_results(path):
+    from distributed import Client
+
+    def results():
+        dataset = load_dataset(path, load_settings())
+        model, _ = train(dataset, Plan(SMALL_MLP))
+        return dump_model(model), evaluate(model, dataset.samples).confidences.tolist(), search(2)
+
+    with workers():
+        local = results()
+    address = f"tcp://127.0.0.1:{free_port()}"
+    scheduler = [
+        "distributed.cli.dask_scheduler",
+        "--host",
+        address,
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+    ]
+    worker = [
+        "distributed.cli.dask_worker",
+        address,
+        "--host",
+        "127.0.0.1",
+        "--nthreads",
+        "1",
+        "--no-nanny",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+    ]
+    processes = [
+        subprocess.Popen([sys.executable, "-m", *command])
+        for command in (scheduler, worker, worker)
+    ]
+    try:
+        with Client(address, timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+            with workers(address):
+                assert results() == local
+            assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
