@@ -1,0 +1,102 @@
+"""Put the service together."""
+
+import gc
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any
+
+import cv2
+from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
+from pydantic import TypeAdapter
+from threadpoolctl import threadpool_limits
+
+from inkmoment import __version__
+from inkmoment.service.observer import Observer
+from inkmoment.service.problems import Problem, handle_errors
+from inkmoment.service.routes import directories, health, jobs, models, pages, reading
+from inkmoment.service.state import Worker
+from inkmoment.settings import Settings, load_settings
+from inkmoment.training.dispatcher import Dispatcher
+
+_DESCRIPTION = (
+    "Reads handwritten Persian, Arabic and Gurmukhi characters, words and postal codes from their"
+    " image moments. Options are query parameters, and an unknown one is refused. Errors are RFC"
+    " 9457"
+    " problem documents with a stable `code`."
+)
+_SECURITY = {
+    "adminToken": {"type": "http", "scheme": "bearer", "description": "INKMOMENT_ADMIN_TOKEN"},
+    "apiKey": {
+        "type": "apiKey",
+        "in": "header",
+        "name": "X-API-Key",
+        "description": "INKMOMENT_API_KEY, if it is set",
+    },
+}
+
+
+class _Service(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        document = super().openapi()
+        document["components"]["schemas"]["Problem"] = TypeAdapter(Problem).json_schema()
+        document["components"]["securitySchemes"] = _SECURITY
+        for operation in (each for path in document["paths"].values() for each in path.values()):
+            if "403" in operation["responses"]:
+                operation["security"] = [{"adminToken": []}]
+            elif "401" in operation["responses"]:
+                operation["security"] = [{}, {"apiKey": []}]
+        return document
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    worker = Worker(settings := settings or load_settings())
+    app = _Service(
+        title="Inkmoment",
+        version=__version__,
+        description=_DESCRIPTION,
+        license_info={"name": "MIT", "identifier": "MIT"},
+        root_path=settings.root_path.rstrip("/"),
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+        lifespan=_lifespan,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.worker = worker
+    for router in (
+        reading.router,
+        health.router,
+        models.router,
+        jobs.router,
+        models.admin_router,
+        directories.router,
+        pages.router,
+    ):
+        app.include_router(router)
+    handle_errors(app)
+    if origins := settings.cors_origins.replace(",", " ").split():
+        exposed = ["X-Request-ID", "Retry-After", "Location"]
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=origins,
+            allow_methods=["*"],
+            allow_headers=["*"],
+            expose_headers=exposed,
+        )
+    app.add_middleware(Observer, metrics=worker.metrics, log_level=settings.log_level)
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    worker: Worker = app.state.worker
+    # Serving scales by processes, so threads inside the libraries would only contend.
+    cv2.setNumThreads(1)
+    threadpool_limits(1)
+    worker.catalog.load_all()
+    gc.freeze()  # Else every full collection walks all that start-up made, and shows in the p99.
+    dispatcher = Dispatcher(worker.settings)
+    dispatcher.start()
+    yield
+    dispatcher.stop()

@@ -1,0 +1,123 @@
+"""Request bodies and example replies, for the OpenAPI document."""
+
+from typing import Any
+
+BINARY = {"type": "string", "format": "binary"}
+
+# A 24 x 24 PNG of the Persian digit seven.
+_SEVEN = (
+    "iVBORw0KGgoAAAANSUhEUgAAABgAAAAYAQAAAADIDABVAAAAQ0lEQVQI12P4//8/Awz//n+f4eP/foaf"
+    "QPzjvzwY/6m3Z/hTZ8/wzw6IbeoZ/oOwDBBLAPV0AHEnEB+E4sdQ/B1uJgC/DjpQ388LagAAAABJRU5E"
+    "rkJggg=="
+)
+
+IMAGE_BODY = {
+    "required": True,
+    "description": (
+        "PNG, JPEG, TIFF, BMP, GIF, WebP, PNM, JPEG 2000, HEIC, AVIF or PDF, told from the bytes."
+        " Send a form, JSON, or one image as the raw body under any other content type."
+    ),
+    "content": {
+        "multipart/form-data": {
+            "schema": {
+                "type": "object",
+                "required": ["file"],
+                "additionalProperties": False,
+                "properties": {
+                    "file": {
+                        "type": "array",
+                        "items": BINARY,
+                        "description": "Repeat it for a batch.",
+                    }
+                },
+            }
+        },
+        "application/json": {
+            "schema": {
+                "type": "object",
+                "required": ["images"],
+                "additionalProperties": False,
+                "properties": {
+                    "images": {
+                        "type": "array",
+                        "minItems": 1,
+                        "items": {"type": "string"},
+                        "description": "Base64, or `data:` URLs.",
+                    }
+                },
+            },
+            "example": {"images": [_SEVEN]},
+        },
+        "application/octet-stream": {"schema": BINARY},
+    },
+}
+
+_READ = {"source": "a.png", "page": 1, "status": "read"}
+EXAMPLES: dict[str, Any] = {
+    "/recognize": {
+        "model": "persian-digits",
+        "version": "1",
+        "rejection": {"threshold": 0.875, "vouched": True},
+        "results": [
+            _READ
+            | {"text": "۵", "ascii": "5", "confidence": 0.9987, "box": [12, 9, 31, 40]}
+            | {
+                "alternatives": [
+                    {"text": "۵", "confidence": 0.9987},
+                    {"text": "۰", "confidence": 0.0011},
+                ]
+            }
+        ],
+    },
+    "/recognize/field": {
+        "model": "persian-digits",
+        "version": "1",
+        "rejection": {"threshold": 0.75, "vouched": True},
+        "results": [
+            _READ
+            | {
+                "text": "۴۷",
+                "ascii": "47",
+                "confidence": 0.998,
+                "box": [8, 9, 60, 40],
+                "entry": {"bin": "12"},
+            }
+            | {"alternatives": [{"text": "۴۷", "confidence": 0.998}]}
+            | {
+                "characters": [
+                    {"text": "۴", "confidence": 0.999, "box": [8, 9, 24, 40]},
+                    {"text": "۷", "confidence": 0.999, "box": [41, 11, 27, 36]},
+                ]
+            }
+        ],
+    },
+    "/features": {
+        "names": ["zernike_0_0_abs", "zernike_1_1_abs"],
+        "results": [_READ | {"values": [0.11, 0.02]}],
+    },
+    "/reconstruct": {
+        "results": [
+            _READ
+            | {
+                "reconstructions": [
+                    {
+                        "order": 12,
+                        "mse": 0.04,
+                        "accuracy": 0.71,
+                        "image": "data:image/png;base64,...",
+                    }
+                ]
+            }
+        ]
+    },
+}
+
+
+def raw_body(description: str, media_type: str = "application/octet-stream") -> dict[str, Any]:
+    return {
+        "requestBody": {
+            "required": True,
+            "description": description,
+            "content": {media_type: {"schema": BINARY}},
+        }
+    }

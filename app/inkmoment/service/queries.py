@@ -1,0 +1,64 @@
+"""Options from the query string, and their description for OpenAPI."""
+
+from functools import lru_cache
+from typing import Any, TypeVar
+from urllib.parse import parse_qs
+
+from pydantic import Field
+
+from inkmoment.errors import OptionError
+from inkmoment.fields.reader import FieldOptions
+from inkmoment.recognition.inspection import ReconstructionOptions
+from inkmoment.recognition.options import GlyphOptions, Options
+
+AnyOptions = TypeVar("AnyOptions", bound=Options)
+
+_MODEL = Field(
+    None,
+    examples=["persian-digits"],
+    description="`name`, or `name@version` to pin one. The default is a setting.",
+)
+_LISTS = ("only", "parts")  # comma-separated, and may be repeated too
+
+
+class GlyphQuery(GlyphOptions):
+    model: str | None = _MODEL
+
+
+class FieldQuery(FieldOptions):
+    model: str | None = _MODEL
+
+
+def parse_query(kind: type[AnyOptions], query: bytes) -> AnyOptions:
+    return _parsed(kind, query)  # type: ignore[return-value]
+
+
+@lru_cache(256)  # Clients repeat one query, and validating it costs a third of reading a glyph.
+def _parsed(kind: type[Options], query: bytes) -> Options:
+    values: dict[str, Any] = {}
+    for name, given in parse_qs(query.decode(errors="replace"), keep_blank_values=True).items():
+        if name == "order" and kind is ReconstructionOptions:
+            values[name] = ",".join(given).split(",")
+        elif len(given) > 1 and name not in _LISTS:
+            raise OptionError(f"Option {name[:80]!r} is given {len(given)} times. Give it once.")
+        else:
+            values[name] = ",".join(given)
+    return kind.parse(values)
+
+
+def described(kind: type[Options]) -> list[dict[str, Any]]:
+    parameters = []
+    for name, schema in kind.model_json_schema()["properties"].items():
+        # A query has no null: an option is simply left out.
+        schema |= next(iter(schema.pop("anyOf", [{}])))
+        schema = {
+            key: value for key, value in schema.items() if key != "title" and value is not None
+        }
+        parameter = {
+            "name": name,
+            "in": "query",
+            "description": schema.pop("description"),
+            "schema": schema,
+        }
+        parameters.append(parameter | ({"explode": False} if name in _LISTS else {}))
+    return parameters

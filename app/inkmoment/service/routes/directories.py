@@ -1,0 +1,82 @@
+"""Directories of valid postal codes."""
+
+import asyncio
+import multiprocessing
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from dataclasses import dataclass
+
+from fastapi import APIRouter, Request
+
+from inkmoment.errors import OverloadedError
+from inkmoment.fields.code_list import store_list
+from inkmoment.service.bodies import save_file
+from inkmoment.service.examples import raw_body
+from inkmoment.service.problems import documented
+from inkmoment.service.state import ForAdmin
+from inkmoment.storage import check_name, scratch_file
+
+router = APIRouter(
+    prefix="/admin/directories", tags=["admin"], responses=documented(401, 403, 404, 422)
+)
+
+_SMALL_LIST = 2**18  # bytes; a larger one gets a process of its own, and gives its memory back
+
+
+@dataclass
+class DirectorySummary:
+    """`columns` are the keys of a result's `entry`."""
+
+    name: str
+    codes: int
+    lengths: list[int]
+    columns: list[str]
+
+
+@dataclass
+class DirectoryList:
+    directories: list[str]
+
+
+@router.get("", summary="List the directories")
+def list_directories(worker: ForAdmin) -> DirectoryList:
+    """Their names."""
+    return DirectoryList(worker.directories.names())
+
+
+@router.put(
+    "/{name}",
+    summary="Upload or replace a directory",
+    responses=documented(400, 408, 413, 503, 507),
+    openapi_extra=raw_body("A CSV or text file of codes, with any further columns.", "text/csv"),
+)
+async def put_directory(name: str, request: Request, worker: ForAdmin) -> DirectorySummary:
+    """The old list serves until the whole new one has been checked and stored."""
+    check_name(name)
+    with scratch_file(worker.settings.data_dir) as path:
+        await save_file(request, worker.settings, "max_directory_bytes", path)
+        if path.stat().st_size < _SMALL_LIST:
+            await asyncio.to_thread(store_list, path, name, worker.settings)
+        else:
+            process = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+            try:
+                await asyncio.wrap_future(process.submit(store_list, path, name, worker.settings))
+            except BrokenExecutor:
+                raise OverloadedError(
+                    "Reading the list was cut off, perhaps for lack of memory."
+                ) from None
+            finally:
+                process.shutdown(wait=False)
+    return show_directory(name, worker)
+
+
+@router.get("/{name}", summary="Show a directory")
+def show_directory(name: str, worker: ForAdmin) -> DirectorySummary:
+    """How many codes it has, of which lengths, with which further columns."""
+    directory = worker.directories.get(name)
+    return DirectorySummary(name, len(directory), list(directory.lengths), directory.columns)
+
+
+@router.delete("/{name}", summary="Delete a directory", status_code=204, responses=documented(507))
+def delete_directory(name: str, worker: ForAdmin) -> None:
+    """Requests that name it get 404 from then on."""
+    worker.directories.delete(name)

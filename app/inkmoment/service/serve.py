@@ -1,0 +1,50 @@
+"""Run the service under uvicorn, which replaces a dead worker and drains on SIGTERM."""
+
+import os
+import tempfile
+from contextlib import ExitStack
+
+import uvicorn
+
+from inkmoment.service.logs import configuration
+from inkmoment.settings import Settings
+from inkmoment.storage import writing
+
+_KEEP_ALIVE = 75  # seconds: longer than a proxy's usual 60, so that the proxy is the one to close
+
+
+def serve(host: str, port: int, workers: int | None, settings: Settings) -> None:
+    with ExitStack() as stack:
+        if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
+            os.environ["PROMETHEUS_MULTIPROC_DIR"] = stack.enter_context(_metrics_folder(settings))
+        uvicorn.run(
+            "inkmoment.service.app:create_app",
+            factory=True,
+            host=host,
+            port=port,
+            workers=workers or settings.workers or _cpu_quota(),
+            log_config=configuration(settings.log_level),
+            access_log=False,
+            server_header=False,
+            proxy_headers=False,
+            ws="none",
+            timeout_keep_alive=_KEEP_ALIVE,
+            timeout_graceful_shutdown=settings.drain_timeout,
+            timeout_worker_healthcheck=30,
+        )
+
+
+def _cpu_quota() -> int:
+    # It counts the container's CPU quota and the affinity mask, not the host's cores.
+    import joblib
+
+    return int(joblib.cpu_count())
+
+
+def _metrics_folder(settings: Settings) -> tempfile.TemporaryDirectory[str]:
+    try:
+        return tempfile.TemporaryDirectory(prefix="inkmoment-metrics-")
+    except OSError:  # a read-only root with no /tmp
+        with writing():
+            settings.data_dir.mkdir(parents=True, exist_ok=True)
+            return tempfile.TemporaryDirectory(prefix=".metrics-", dir=settings.data_dir)

@@ -1,0 +1,161 @@
+import time
+
+import pytest
+
+from examples.pen import DIGITS
+from tests import scans
+from tests.samples import ENDLESS_RECIPE, QUICK_RECIPE, code, digit_png, folders, zipped
+from tests.servers import TOKEN, Server, refusal, wait_for
+
+SET = zipped(folders("abc"))
+
+
+def reading(server, number, model):
+    reply = server.read(digit_png(number, 50), model=model).json()
+    return reply["version"], reply["results"][0]["text"]
+
+
+def test_admin_is_off_without_a_token(tmp_path):
+    with Server(tmp_path, admin_token="") as server:
+        refusal(server.admin.get("/admin/jobs"), 403, "admin_off", "INKMOMENT_ADMIN_TOKEN")
+
+
+@pytest.mark.parametrize(
+    "header", [b"", b"Bearer", b"Bearer wrong", b"Basic " + TOKEN.encode(), "Bearer رمز".encode()]
+)
+def test_every_admin_route_needs_the_token(server, header):
+    paths = server.client.get("/openapi.json").json()["paths"]
+    routes = [
+        (method, path)
+        for path, methods in paths.items()
+        for method in methods
+        if path.startswith("/admin")
+    ]
+    assert len(routes) == 12
+    for method, path in routes:
+        refusal(
+            server.client.request(method, path, headers={"Authorization": header}),
+            401,
+            "unauthorised",
+        )
+
+
+def test_one_request_gives_a_served_model_and_a_report(server):
+    reply = server.submit(
+        zipped(folders(["یک", "ਦੋ", "<i>"], 15) | {"یک/cut.png": b"\x89PNG"}), name="own"
+    )
+    assert (reply.status_code, reply.json()["state"]) == (202, "queued")
+    assert server.admin.get(reply.headers["Location"]).json()["id"] == reply.json()["id"]
+    job = server.job_in(reply.json(), "succeeded", "failed")
+    report = job["report"]
+    assert (job["version"], job["progress"], report["accuracy"]) == ("1", 1, 1)
+    assert [skipped["file"] for skipped in report["skipped"]] == ["یک/cut.png"]
+    assert {0.01, 0.001} <= {rate["max_error"] for rate in report["read_rates"]}
+    assert reading(server, 1, "own") == ("1", "ਦੋ")
+    assert TOKEN not in server.log.read_text()
+
+
+def test_shadow_a_bundled_model_and_roll_back(server):
+    job = server.train(
+        zipped(folders(DIGITS, shift=1)), name="persian-digits-knn", recipe=QUICK_RECIPE
+    )
+    assert job["report"]["active"] == {"model": "persian-digits-knn", "version": "1", "accuracy": 0}
+    assert reading(server, 4, "persian-digits-knn") == ("2", "۳")
+    assert reading(server, 4, "persian-digits-knn@1") == ("1", "۴")
+    versions = "/admin/models/persian-digits-knn/versions"
+    refusal(server.admin.delete(f"{versions}/2"), 409, "conflict", "active")
+    server.admin.post(f"{versions}/1/activate").raise_for_status()
+    assert reading(server, 4, "persian-digits-knn") == ("1", "۴")
+    refusal(server.admin.delete(f"{versions}/1"), 409, "conflict", "bundled")
+    data = server.admin.get(f"{versions}/2").content
+    assert server.admin.delete(f"{versions}/2").status_code == 204
+    refusal(server.read(digit_png(1), model="persian-digits-knn@2"), 404, "unknown_version")
+    assert server.admin.post(versions, content=data).json() == {
+        "name": "persian-digits-knn",
+        "version": "3",
+        "active": False,
+    }
+
+
+def test_import_checks_the_whole_file(server):
+    data = server.admin.get("/admin/models/gurmukhi-digits/versions/1").content
+    for bad in (data[:-9], data[:-9] + bytes(9), b"\x80\x04pickle", b""):
+        refusal(
+            server.admin.post("/admin/models/copy/versions", content=bad), 422, "bad_model_file"
+        )
+    assert server.admin.post("/admin/models/copy/versions", files={"file": data}).json()["active"]
+    assert reading(server, 1, "copy") == reading(server, 1, "gurmukhi-digits")
+
+
+def test_a_version_may_wait_for_activation(server):
+    assert (
+        server.train(SET, name="later", recipe="sharma-2012", activate="false")["state"]
+        == "succeeded"
+    )
+    refusal(server.read(digit_png(1), model="later"), 404, "unknown_version", "no active version")
+    assert "later" in server.client.get("/models").json()["inactive"]
+    assert reading(server, 1, "later@1") == ("1", "b")
+
+
+@pytest.mark.parametrize(
+    ("form", "status", "code", "word"),
+    [
+        ({"name": "../up"}, 422, "bad_option", "cannot be a name"),
+        ({}, 422, "bad_option", "name"),
+        ({"name": "a", "recipie": "x"}, 422, "bad_option", "recipie"),
+        ({"name": "a", "recipe": "nobody-1999"}, 422, "bad_recipe", "el-fegh"),
+        (
+            {"name": "a", "recipe": QUICK_RECIPE.replace("6", "-6")},
+            422,
+            "bad_recipe",
+            "features.0.order",
+        ),
+        ({"name": "a", "base": "nope"}, 404, "unknown_model", "nope"),
+        ({"name": "a", "base": "persian-digits-knn@1"}, 422, "bad_recipe", "mlp"),
+        ({"name": "a", "dataset": zipped(folders("a"))}, 422, "bad_dataset", "one label"),
+    ],
+)
+def test_a_request_that_cannot_work_is_refused_at_once_and_leaves_nothing(
+    server, form, status, code, word
+):
+    refusal(server.submit(form.pop("dataset", SET), **form), status, code, word)
+    assert not list(server.data_dir.rglob("*.partial"))
+
+
+def test_jobs_run_one_at_a_time_and_can_be_cancelled(server):
+    first, second = (
+        server.submit(SET, name="slow", recipe=ENDLESS_RECIPE).json() for _ in range(2)
+    )
+    server.job_in(first, "running")
+    time.sleep(1.5)  # Long enough for the second to have been started, if it could be.
+    assert server.admin.get(f"/admin/jobs/{second['id']}").json()["state"] == "queued"
+    assert [runner.nice() >= 15 for runner in server.children("training.runner")] == [True]
+    for job in (second, first):
+        assert server.admin.delete(f"/admin/jobs/{job['id']}").json()["state"] == "cancelled"
+    wait_for(lambda: not server.children("training.runner"))
+    assert not list(server.data_dir.rglob("dataset.zip"))
+    refusal(server.client.get("/models/slow"), 404, "unknown_model")
+
+
+def test_a_directory_is_replaced_whole_or_not_at_all(server):
+    def entry():
+        return server.read(scans.save(code("40271")), "/recognize/field", directory="towns").json()[
+            "results"
+        ][0]["entry"]
+
+    assert (
+        server.admin.put("/admin/directories/towns", content="code,bin\n40271,a").json()["codes"]
+        == 1
+    )
+    large = "code,bin\n" + "".join(f"{number:05d},b\n" for number in range(60000))
+    refusal(
+        server.admin.put("/admin/directories/towns", content=large + "oops,c"),
+        422,
+        "bad_directory",
+        "Line 60002",
+    )
+    assert entry() == {"bin": "a"}
+    server.admin.put("/admin/directories/towns", content=large).raise_for_status()
+    assert entry() == {"bin": "b"}
+    assert server.admin.delete("/admin/directories/towns").status_code == 204
+    refusal(server.admin.get("/admin/directories/towns"), 404, "unknown_directory")
