@@ -133,7 +133,7 @@ def features(
 
     Example: inkmoment features --kind pseudo-zernike --order 10 digit.png
     """
-    from inkmoment.recognition.inspection import FeatureOptions, extract_features
+    from inkmoment.recognition.extraction import FeatureOptions, extract_features
     from inkmoment.recognition.recognizer import Recognizer
     from inkmoment.recognition.replies import Features, raise_if_all_failed
     from inkmoment.settings import load_settings
@@ -180,25 +180,25 @@ def reconstruct(
 
     Example: inkmoment reconstruct --order 8 --order 16 --order 32 -o strip.png digit.png
     """
-    from inkmoment.recognition import inspection
+    from inkmoment.recognition import reconstruction
     from inkmoment.recognition.replies import Reconstructions, raise_if_all_failed
     from inkmoment.settings import load_settings
 
     values = given(
         kind=kind, order=order or None, min_order=min_order, max_repetition=max_repetition
     )
-    options = inspection.ReconstructionOptions.parse(
+    options = reconstruction.ReconstructionOptions.parse(
         values | given(fit=fit, size=size, preprocess=preprocess)
     )
     items = list(_items(files, options.preprocess))
     if len(items) > 1 and not as_json:
         raise OptionError(f"A PNG shows one image, and there are {len(items)}. Add --json.")
-    results = inspection.reconstruct(items, options, load_settings())
+    results = reconstruction.reconstruct(items, options, load_settings())
     raise_if_all_failed(results)
     if as_json:
         print_json(Reconstructions(results))
     else:
-        out.write_bytes(inspection.reconstruction_png(results[0]))
+        out.write_bytes(reconstruction.reconstruction_png(results[0]))
         print_table(
             [
                 ("order", "mse", "accuracy"),

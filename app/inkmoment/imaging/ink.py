@@ -10,14 +10,15 @@ from inkmoment.arrays import Bools, Box, Ints, Pixels
 from inkmoment.imaging import strays
 from inkmoment.imaging.frame import erase_frame, may_be_framed
 from inkmoment.imaging.page import Page
-from inkmoment.imaging.paper import Marks, find_marks
+from inkmoment.imaging.paper import FAINTEST, Marks, find_marks
 
 DETAIL = 128  # the longest side kept of the writing: ample for a glyph of half that
 
 _WORKING_SIDE = 320  # larger pages are searched at about this size
 _SHARP_ENOUGH = 56  # writing smaller than this in a reduced page is looked at again, closer
 _FAINTEST_REDUCED = 4  # grey levels: reducing a page thins its strokes, and its grain too
-_STROKE_EDGE = 0.22  # of the strongest mark, where a stroke ends; low, to keep faint dots
+_STROKE_EDGE = 0.22  # of the strongest mark, where a stroke ends
+_DOT_EDGE = 0.1  # the same in a thumbnail with no grain
 _SMALLEST_DOT = 5  # pixels of the page; a smaller mark, alone, is dust
 _FRAMES = 2  # the character's own box, and the next boxes' lines outside it
 _NEIGHBOURS = np.ones((3, 3), np.uint8)
@@ -105,7 +106,10 @@ def _separate(marks: Marks, smallest: float, frames: int = _FRAMES) -> Ink | Non
     _, peak, _, _ = cv2.minMaxLoc(strength)
     if peak < marks.floor:
         return None
-    edge = max(_STROKE_EDGE * peak, min(0.55 * marks.floor, 0.45 * peak))
+    faint_dots = max(strength.shape) <= strays.THUMBNAIL and marks.floor <= FAINTEST
+    edge = max(
+        (_DOT_EDGE if faint_dots else _STROKE_EDGE) * peak, min(0.55 * marks.floor, 0.45 * peak)
+    )
     _, mask = cv2.threshold(strength, edge, 1, cv2.THRESH_BINARY)
     box = x, y, width, height = bounding_box(mask)
     inside = x > 0 and y > 0 and x + width < mask.shape[1] and y + height < mask.shape[0]
@@ -126,6 +130,8 @@ def _separate(marks: Marks, smallest: float, frames: int = _FRAMES) -> Ink | Non
     thumbnail = min(1, max(0.4, mask.size / 1700))  # In one, the writing itself is a few pixels.
     if not kept or sum(piece.area for piece in kept) < smallest * thumbnail:
         return None
+    if faint_dots:
+        strength = _with_dots_deepened(strength, numbers, kept, peak)
     if len(kept) < len(stats) - 1:
         is_kept = np.zeros(len(stats), np.uint8)
         is_kept[[piece.number for piece in kept]] = 1
@@ -133,6 +139,19 @@ def _separate(marks: Marks, smallest: float, frames: int = _FRAMES) -> Ink | Non
         strength = strength * cv2.dilate(mask, _NEIGHBOURS)
         box, peak = bounding_box(mask), float(strength.max())
     return _cropped(strength, box, edge, peak)
+
+
+def _with_dots_deepened(
+    strength: Pixels, numbers: Ints, pieces: list[strays.Piece], peak: float
+) -> Pixels:
+    """A dot smaller than a pixel comes out faint. Bring it halfway back, in proportion."""
+    strength = strength.copy()
+    for piece in pieces:
+        if piece.mass < 0.4 * peak * piece.area and piece.area < 10:
+            window = slice(piece.top, piece.bottom), slice(piece.left, piece.right)
+            own, dot = numbers[window] == piece.number, strength[window]
+            dot[own] = dot[own] * math.sqrt(peak / dot[own].max())
+    return strength
 
 
 def _despeckled(marks: Marks, numbers: Ints, kept: Bools) -> Marks:

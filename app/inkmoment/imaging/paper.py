@@ -8,6 +8,8 @@ import numpy as np
 from inkmoment.arrays import Floats, Pixels
 from inkmoment.imaging.polarity import ink_is_light, is_sheet
 
+FAINTEST = 10  # grey levels; a weaker mark is not writing
+
 # Grain, in grey levels, above which the image is smoothed before anything is measured.
 _GRAINY = 2.5
 # A mark must stand this many deviations of the grain above the paper; noise alone reaches 5.
@@ -31,7 +33,7 @@ class Marks:
 
 
 def find_marks(
-    pixels: Pixels, faintest: float = 10, light: bool | None = None, stroke: int | None = None
+    pixels: Pixels, faintest: float = FAINTEST, light: bool | None = None, stroke: int | None = None
 ) -> Marks:
     """Measure marks of at least `faintest` grey levels.
 

@@ -11,6 +11,17 @@ _DARK_PRIOR = 0.25
 
 
 def ink_is_light(grey: Pixels) -> bool:
+    if min(grey.shape) > _THUMBNAIL:
+        # On evenly lit paper, most pixels are at one end of the range and the ink is at the other.
+        darkest, lightest, _, _ = cv2.minMaxLoc(grey)
+        third = (lightest - darkest) / 3
+        if np.count_nonzero(grey >= int(lightest - third)) > 0.86 * grey.size:
+            return False
+        if (
+            np.count_nonzero(grey <= int(darkest + third / 2)) > 0.86 * grey.size
+            and grey.item(0) < darkest + third
+        ):
+            return True
     _, light = cv2.threshold(grey, 0, 1, cv2.THRESH_BINARY | cv2.THRESH_OTSU)
     if is_sheet(light):
         return False

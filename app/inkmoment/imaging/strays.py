@@ -15,6 +15,7 @@ _NEAR = 0.9
 # A piece with this share of the heaviest one's ink belongs to the writing wherever it lies.
 _SUBSTANTIAL = 0.3
 _EDGE_BAND = 0.14  # of the image
+THUMBNAIL = 40  # pixels; in an image no larger, a dot can be a single faint one
 _MOST_PIECES = 300  # no character or word has more; bounds the work on a page of noise
 
 
@@ -88,6 +89,8 @@ def writing(stats: Ints, numbers: Ints, strength: Pixels) -> list[Piece]:
     body = max(pieces, key=lambda piece: piece.mass / (3 if at_edge(piece) else 1))
     # No dot is much smaller than the pen, whose width the body's area and extent suggest.
     dust = 0.07 * (body.area / (body.right - body.left + body.bottom - body.top)) ** 2
+    if max(shape) <= THUMBNAIL and len(pieces) <= 5:
+        dust = 0
     heavy = (p for p in pieces if p.mass >= _SUBSTANTIAL * body.mass and p.area > 4)
     kept = [body, *(piece for piece in heavy if piece is not body and not at_edge(piece))]
     while len(kept) < len(pieces):

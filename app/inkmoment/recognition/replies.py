@@ -8,8 +8,9 @@ import orjson
 
 from inkmoment.errors import InkmomentError
 from inkmoment.recognition.catalog import Catalog
-from inkmoment.recognition.inspection import FeatureResult, ReconstructionResult
+from inkmoment.recognition.extraction import FeatureResult
 from inkmoment.recognition.recognizer import Recognizer
+from inkmoment.recognition.reconstruction import ReconstructionResult
 from inkmoment.recognition.results import Outcome, Rejection, Result
 from inkmoment.recognition.store import Store, bundled_card, is_bundled
 

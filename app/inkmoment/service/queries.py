@@ -8,8 +8,8 @@ from pydantic import Field
 
 from inkmoment.errors import OptionError
 from inkmoment.fields.reader import FieldOptions
-from inkmoment.recognition.inspection import ReconstructionOptions
 from inkmoment.recognition.options import GlyphOptions, Options
+from inkmoment.recognition.reconstruction import ReconstructionOptions
 
 AnyOptions = TypeVar("AnyOptions", bound=Options)
 

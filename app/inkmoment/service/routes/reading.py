@@ -13,9 +13,10 @@ from fastapi import APIRouter, Request, Response
 from inkmoment.errors import OptionError
 from inkmoment.fields.reader import FieldReader, FieldResult
 from inkmoment.imaging.decode import is_thumbnail
-from inkmoment.recognition import inspection
-from inkmoment.recognition.inspection import FeatureOptions, ReconstructionOptions
+from inkmoment.recognition import reconstruction
+from inkmoment.recognition.extraction import FeatureOptions, extract_features
 from inkmoment.recognition.options import Options
+from inkmoment.recognition.reconstruction import ReconstructionOptions
 from inkmoment.recognition.replies import (
     Features,
     Recognition,
@@ -100,9 +101,7 @@ async def features(request: Request) -> Response:
 
     def work(upload: Upload) -> Response:
         items = upload.items(options.preprocess)
-        return _reply(
-            Features(*inspection.extract_features(items, options, model, worker.settings))
-        )
+        return _reply(Features(*extract_features(items, options, model, worker.settings)))
 
     with Ticket(worker.capacity) as ticket:
         return await worker.capacity.run(work, await _upload(request, worker, ticket))
@@ -126,11 +125,11 @@ async def reconstruct(request: Request) -> Response:
             raise OptionError(
                 f"A PNG shows one image, and {len(items)} were sent. Add format=json."
             )
-        results = inspection.reconstruct(items, options, worker.settings)
+        results = reconstruction.reconstruct(items, options, worker.settings)
         if options.format == "json":
             return _reply(Reconstructions(results))
         raise_if_all_failed(results)
-        return Response(inspection.reconstruction_png(results[0]), media_type="image/png")
+        return Response(reconstruction.reconstruction_png(results[0]), media_type="image/png")
 
     with Ticket(worker.capacity) as ticket:
         return await worker.capacity.run(work, await _upload(request, worker, ticket))

@@ -1,0 +1,1 @@
+"""Whole postal codes: ruling, segmentation, search, formats and directories."""

@@ -1,0 +1,180 @@
+"""Every way of grouping a line's pieces into digits, each weighed by the model."""
+
+import math
+from bisect import bisect
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from inkmoment.fields import plausibility
+from inkmoment.fields.line import Line
+from inkmoment.fields.pieces import Hand, Piece, cut_up, joined, split
+from inkmoment.recognition.model import Model
+
+_SURE = 0.97  # a piece read this surely, and no wider than a digit, is not cut
+_VERY_SURE = 0.995  # the same, when there are fewer pieces than digits
+_WIDEST = 1.6  # digit heights
+_WIDEST_GAP = 0.3
+_LARGEST_GROUP = 9
+_MOST_PARTS = 150
+_MOST_CANDIDATES = 1500
+_NEGLIGIBLE = 1e-7
+
+
+@dataclass(slots=True)
+class Edge:
+    """From one place between pieces to a later one: a digit, or with no `piece`, a gap."""
+
+    start: int
+    end: int
+    weight: float
+    piece: Piece | None = None
+    digits: list[float] = field(default_factory=list)  # a weight for each label
+    genuine: float = 1  # the chance that it is a character at all
+
+
+@dataclass(slots=True)
+class Lattice:
+    edges: list[Edge]
+    end: int
+    empty_boxes: list[int] = field(default_factory=list)  # places, from 1
+
+
+class Weigher:
+    """Scores candidates in batches, and none twice."""
+
+    def __init__(self, model: Model, hand: Hand) -> None:
+        self._model, self.hand = model, hand
+        self._shapes: dict[int, tuple[Piece, list[float]]] = {}
+        self._zero, self._five = (model.ascii.index(d) if d in model.ascii else None for d in "05")
+
+    def shapes(self, pieces: list[Piece]) -> list[list[float]]:
+        if new := [piece for piece in pieces if id(piece) not in self._shapes]:
+            beliefs = self._model.believe([piece.for_model() for piece in new], look_again=False)
+            self._shapes |= {
+                id(p): (p, shape) for p, shape in zip(new, beliefs.labels.tolist(), strict=True)
+            }
+        return [self._shapes[id(piece)][1] for piece in pieces]
+
+    def weighed(self, edges: list[Edge]) -> list[Edge]:
+        digits = [(edge, edge.piece) for edge in edges if edge.piece is not None]
+        for (edge, piece), shape in zip(
+            digits, self.shapes([piece for _, piece in digits]), strict=True
+        ):
+            weights = plausibility.digit_weights(
+                shape, piece, self.hand, self._model.labels, self._zero, self._five
+            )
+            edge.digits = [edge.weight * weight + 1e-30 for weight in weights]
+            edge.genuine = min(1.0, max(sum(shape), 2 * sum(weights)))
+            edge.weight = sum(edge.digits)
+        return edges
+
+
+def free_lattice(pieces: list[Piece], weigher: Weigher, lengths: tuple[int, ...]) -> Lattice:
+    """For writing without boxes, which should hold one of `lengths` digits, if any are given."""
+    hand = weigher.hand
+    parts: list[Piece] = []
+    wholes: dict[tuple[int, int], Piece] = {}
+    settled = set()  # pieces that are surely whole digits of full size
+    too_few, too_many = (
+        len(pieces) < min(lengths, default=0),
+        len(pieces) > max(lengths, default=len(pieces)),
+    )
+    for piece, sureness in zip(
+        pieces, np.max(weigher.shapes(pieces), axis=1).tolist(), strict=True
+    ):
+        height, width = (side / hand.height for side in piece.ink.shape)
+        doubtful = sureness < (_VERY_SURE if too_few else _SURE) or width > 1.4
+        own = (
+            cut_up(piece, hand)
+            if doubtful and width > 0.33 and len(parts) < _MOST_PARTS
+            else [piece]
+        )
+        if not (doubtful or too_many) and (height > 0.6 or piece.area > 5 * hand.stroke**2):
+            settled.add(piece.parent)
+        wholes[len(parts), len(parts) + len(own)] = piece
+        parts += own
+    skips = (Edge(*span, plausibility.skip_weight(piece, hand)) for span, piece in wholes.items())
+    edges = [edge for edge in skips if edge.weight > _NEGLIGIBLE]
+    # The digits on either side of a parting share its cost.
+    partings = [
+        1.0,
+        *(plausibility.parting_weight(*pair, hand) ** 0.5 for pair in pairwise(parts)),
+        1.0,
+    ]
+    for start in range(len(parts)):
+        for end in range(start + 1, len(parts) + 1):
+            group, whole = parts[start:end], wholes.get((start, end))
+            if (
+                whole
+                or len(group) == 1
+                or (len(edges) < _MOST_CANDIDATES and _may_be_one(group, hand, settled))
+            ):
+                weight = partings[start] * partings[end] * plausibility.joining_weight(group, hand)
+                edges.append(Edge(start, end, weight, whole or joined(group)))
+            elif group[-1].parent != group[0].parent:
+                break
+    return Lattice(weigher.weighed(edges), len(parts))
+
+
+def _may_be_one(group: list[Piece], hand: Hand, settled: set[int]) -> bool:
+    right = max(piece.right for piece in group[:-1])
+    width = (max(right, group[-1].right) - min(piece.left for piece in group)) / hand.height
+    gap = (group[-1].left - right) / hand.height
+    is_settled = [piece.parent in settled for piece in group]
+    if any(is_settled) and any(piece.is_part for piece in group) and gap > 0.05:
+        return False
+    if sum(is_settled) > 1:  # A broken seven is two sure ones, but they lie close.
+        return gap < 0.07 and width < 1.1
+    return gap <= _WIDEST_GAP and width <= _WIDEST and len(group) <= _LARGEST_GROUP
+
+
+def boxed_lattice(pieces: list[Piece], line: Line, weigher: Weigher) -> Lattice | None:
+    """One digit to a box: all that is in it, or that without its smaller pieces.
+
+    None where writing lies outside the boxes, since they cannot then be the whole truth.
+    """
+    hand = weigher.hand
+    middles = [(left + right) / 2 for left, right in line.boxes]
+    borders = [(first + second) / 2 for first, second in pairwise(middles)]
+    contents: list[list[Piece]] = [[] for _ in middles]
+    for piece in pieces:
+        for part in _parted_at_walls(piece, line.boxes):
+            place = bisect(borders, part.centre[0])
+            left, right = line.boxes[place]
+            if abs(part.centre[0] - middles[place]) < 0.58 * (right - left):
+                contents[place].append(part)
+            elif plausibility.skip_weight(part, hand) < 1e-3:
+                return None
+    lattice = Lattice([], 0)
+    for place, inside in enumerate(contents, 1):
+        inside.sort(key=lambda piece: -piece.area)
+        skips = [plausibility.skip_weight(piece, hand) for piece in inside]
+        if not inside or inside[0].area < 0.4 * hand.stroke**2:
+            lattice.empty_boxes.append(place)
+            continue
+        span = lattice.end, lattice.end + 1
+        if (nothing := 0.1 * math.prod(skips)) > _NEGLIGIBLE:
+            lattice.edges.append(Edge(*span, nothing))
+        for kept in sorted({1, min(2, len(inside)), min(3, len(inside)), len(inside)}):
+            # What is left out may have come over the wall from a neighbour.
+            left_out = math.prod(max(skip, 0.003) for skip in skips[kept:])
+            lattice.edges.append(Edge(*span, left_out * 0.3 ** (kept > 1), joined(inside[:kept])))
+        lattice.end += 1
+    weigher.weighed(lattice.edges)
+    return lattice
+
+
+def _parted_at_walls(piece: Piece, boxes: list[tuple[float, float]]) -> list[Piece]:
+    """A piece that reaches well into two boxes is two digits that touch."""
+    walls = [
+        right - piece.left
+        for left, right in boxes[:-1]
+        if min(right - piece.left, piece.right - right) > 0.4 * (right - left)
+    ]
+    return (
+        split(piece, [np.full(len(piece.ink), x) for x in walls], [0.0] * len(walls))
+        if walls
+        else [piece]
+    )

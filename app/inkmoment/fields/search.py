@@ -1,0 +1,136 @@
+"""Find the likeliest digit strings in a lattice."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import TypeAlias
+
+from inkmoment.fields.lattice import Edge, Lattice
+
+Labels: TypeAlias = tuple[int, ...]
+# An edge, the digits that it adds, its weight in all, and its labels by falling weight.
+_Choices: TypeAlias = tuple[Edge, int, float, list[tuple[float, Labels]]]
+_MOST_STEPS = 3000
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The lengths that a code may have (any, if none), and the labels allowed in it."""
+
+    lengths: tuple[int, ...]
+    first: tuple[int, ...]
+    later: tuple[int, ...]
+
+    def at(self, place: int) -> tuple[int, ...]:
+        return self.later if place else self.first
+
+    def ends_at(self, count: int) -> bool:
+        return count in self.lengths if self.lengths else count > 0
+
+
+@dataclass(slots=True)
+class Reading:
+    labels: Labels
+    edges: tuple[Edge, ...]  # of its likeliest segmentation
+    weight: float  # summed over all its segmentations
+
+
+class Search:
+    def __init__(self, lattice: Lattice, pattern: Pattern) -> None:
+        self._end, self._pattern = lattice.end, pattern
+        self._leaving: list[list[Edge]] = [[] for _ in range(lattice.end + 1)]
+        for edge in lattice.edges:
+            self._leaving[edge.start].append(edge)
+        self._choices: dict[tuple[int, bool], list[_Choices]] = {}
+        self._ahead: dict[tuple[int, int], tuple[float, float]] = {}
+        self.total = self._completions(0, 0)[1]  # of all strings that fit the pattern
+
+    def everything(self) -> float:
+        """The weight of all strings, whatever the pattern."""
+        reached = [1.0] + [0.0] * self._end
+        for edges in self._leaving:
+            for edge in edges:
+                reached[edge.end] += reached[edge.start] * edge.weight
+        return reached[-1]
+
+    def best(self, count: int, least: float) -> list[Reading]:
+        return list(islice(self.readings(least, widest=count), count))
+
+    def readings(
+        self,
+        least: float,
+        may_begin: Callable[[Labels], bool] | None = None,
+        widest: int | None = None,
+    ) -> Iterator[Reading]:
+        """Best first (A*), down to a weight of `least`.
+
+        `may_begin` prunes by prefix, and `widest` is the most labels to try for one candidate.
+        """
+        heap: list[tuple[float, int, float, int, Labels, tuple[Edge, ...]]] = [
+            (-1, 0, 1, 0, (), ())
+        ]
+        seen: set[tuple[int, Labels]] = set()
+        pushed = 0
+        while heap and len(seen) < _MOST_STEPS:
+            _, _, weight, node, labels, path = heapq.heappop(heap)
+            if (node, labels) in seen:
+                continue
+            seen.add((node, labels))
+            if may_begin and not may_begin(labels):
+                continue
+            if node == self._end and labels:
+                yield Reading(labels, path, self._weight_of(labels))
+            for edge, digits, _, choices in self._choices_at(node, len(labels)):
+                ahead = weight * self._completions(edge.end, len(labels) + digits)[0]
+                for share, label in choices[:widest]:
+                    if ahead * share <= least:
+                        break
+                    pushed += 1
+                    step = weight * share, edge.end, labels + label, path + (edge,) * digits
+                    heapq.heappush(heap, (-ahead * share, pushed, *step))
+
+    def _choices_at(self, node: int, count: int) -> list[_Choices]:
+        if (known := self._choices.get((node, not count))) is None:
+            known = self._choices[node, not count] = []
+            for edge in self._leaving[node]:
+                choices: list[tuple[float, Labels]] = [(edge.weight, ())]
+                if edge.digits:
+                    choices = sorted(
+                        [(edge.digits[i], (i,)) for i in self._pattern.at(count)], reverse=True
+                    )
+                if choices:
+                    known.append(
+                        (edge, bool(edge.digits), sum([share for share, _ in choices]), choices)
+                    )
+        return known
+
+    def _completions(self, node: int, count: int) -> tuple[float, float]:
+        """From here, with `count` digits read: the best way to finish, and the sum of all ways."""
+        if (known := self._ahead.get((node, count))) is None:
+            lengths = self._pattern.lengths
+            best = total = float(node == self._end and self._pattern.ends_at(count))
+            if not lengths and count > 1:
+                best, total = self._completions(node, 1)
+            elif not lengths or min(lengths) - (self._end - node) <= count <= max(lengths):
+                for edge, digits, weight, choices in self._choices_at(node, count):
+                    best_after, total_after = self._completions(edge.end, count + digits)
+                    best, total = (
+                        max(best, choices[0][0] * best_after),
+                        total + weight * total_after,
+                    )
+            known = self._ahead[node, count] = best, total
+        return known
+
+    def _weight_of(self, labels: Labels) -> float:
+        reached: list[dict[int, float]] = [defaultdict(float) for _ in self._leaving]
+        reached[0][0] = 1
+        for node, edges in enumerate(self._leaving):
+            for count, weight in reached[node].items():
+                for edge in edges:
+                    if not edge.digits:
+                        reached[edge.end][count] += weight * edge.weight
+                    elif count < len(labels):
+                        reached[edge.end][count + 1] += weight * edge.digits[labels[count]]
+        return reached[-1][len(labels)]

@@ -1,0 +1,90 @@
+"""Whole fields exactly right: real ones, and ones composed of the test set's digits."""
+
+import numpy as np
+import pytest
+
+from inkmoment import FieldReader
+from inkmoment.fields.code_list import compile_directory
+from inkmoment.fields.directory import Directories
+from inkmoment.settings import load_settings
+from inkmoment.training.composing import Composer
+from inkmoment.training.dataset import load_dataset
+from tests.samples import public
+
+
+def composed(datasets, name, ruling, count, length=10):
+    samples = load_dataset(datasets / f"{name}-test.zip", load_settings()).samples
+    composer = Composer(samples)
+    texts, inks = zip(*(composer.digits(length) for _ in range(count)), strict=True)
+    return [composer.field(own, ruling) for own in inks], texts
+
+
+def right(results, texts):
+    return np.array([result.text == text for result, text in zip(results, texts, strict=True)])
+
+
+@pytest.fixture(scope="module")
+def hoda(datasets):
+    return {ruling: composed(datasets, "hoda-digits", ruling, 500) for ruling in ("boxes", "free")}
+
+
+@pytest.mark.parametrize(
+    ("name", "length", "floor"),
+    [("poh-numbers", 4, 0.95), ("poh-numbers", None, 0.94), ("photo-boxes", 10, 25 / 28)],
+)
+def test_real_fields(fields, datasets, name, length, floor):
+    images, texts, _ = zip(*public(datasets / f"{name}-test.zip"), strict=True)
+    assert right(fields.recognize(images, length=length), texts).mean() >= floor
+
+
+@pytest.mark.parametrize(("ruling", "floor"), [("boxes", 0.95), ("free", 0.92)])
+def test_composed_fields(fields, hoda, ruling, floor):
+    images, texts = hoda[ruling]
+    assert right(fields.recognize(images, length=10), texts).mean() >= floor
+
+
+def test_the_promise_is_kept_for_whole_fields(fields, hoda):
+    results = fields.recognize(hoda["boxes"][0] + hoda["free"][0], length=10, max_error=0.01)
+    read = np.array([result.status == "read" for result in results])
+    assert read.mean() >= 0.88
+    assert (~right(results, hoda["boxes"][1] + hoda["free"][1])[read]).mean() <= 0.01
+
+
+def test_a_directory_corrects_but_does_not_bend(hoda, data_dir):
+    images, texts = hoda["free"]
+    others = [
+        f"{number:010d}" for number in np.random.default_rng(0).integers(10**10, size=200_000)
+    ]
+    # The hardest unlisted code is one whose every neighbour is listed.
+    numbers = [f"{int(text):010d}" for text in texts]
+    neighbours = {
+        n[:i] + d + n[i + 1 :] for n in numbers for i in range(10) for d in "0123456789"
+    } - set(numbers)
+    for name, codes in {
+        "with": [*others, *numbers],
+        "without": others,
+        "around": neighbours,
+    }.items():
+        Directories(data_dir).put(name, compile_directory("\n".join(codes).encode(), 10**6))
+    reader = FieldReader.load()
+    assert right(reader.recognize(images, directory="with"), texts).mean() >= 0.98
+    for name, most in (("without", 0.01), ("around", 0.1)):
+        assert (
+            np.mean(
+                [
+                    r.status == "read"
+                    for r in reader.recognize(images, directory=name, max_error=0.01)
+                ]
+            )
+            <= most
+        )
+
+
+@pytest.mark.parametrize("ruling", ["boxes", "free"])
+@pytest.mark.parametrize(
+    ("model", "name", "length"),
+    [("arabic-digits", "madbase", 5), ("gurmukhi-digits", "gurmukhi-digits", 6)],
+)
+def test_the_other_scripts(datasets, model, name, length, ruling):
+    images, texts = composed(datasets, name, ruling, 150, length)
+    assert right(FieldReader.load(model).recognize(images, length=length), texts).mean() >= 0.9
