@@ -11,7 +11,7 @@ run: .venv/runtime.installed
 	$(BIN)/inkmoment serve --port $(PORT) --workers $(WORKERS)
 
 test: lint
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest $(ARGS)
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .

@@ -32,8 +32,10 @@ def decode_text(data: bytes) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        # Text that is UTF-8 up to the fault is damaged, not Windows-1256.
-        if encoding or len(data[: error.start].decode()) < error.start - 4:
+        # Windows-1256 is hardly ever valid UTF-8 by chance, so much that is means a damaged file.
+        lenient = data.decode(errors="replace")
+        faults = lenient.count("\ufffd")
+        if encoding or len(lenient) - len(lenient.encode("ascii", "ignore")) > 2 * faults:
             line = data.count(b"\n", 0, error.start) + 1
             raise TableError(
                 f"line {line} is not valid {error.encoding}; save it as CSV UTF-8"

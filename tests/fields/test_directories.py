@@ -65,6 +65,11 @@ def test_a_bad_list_names_its_line(put, text, cause):
         put(text.encode())
 
 
+def test_a_stray_byte_in_utf8_is_not_taken_for_another_encoding(put):
+    with pytest.raises(DirectoryError, match="line 1"):
+        put(b"\xe9" + LIST.encode())
+
+
 def test_too_many_codes(put):
     with pytest.raises(LimitError, match="INKMOMENT_MAX_DIRECTORY_CODES"):
         put("\n".join(map(str, range(101))).encode())

@@ -129,7 +129,7 @@ def test_jobs_run_one_at_a_time_and_can_be_cancelled(server):
     server.job_in(first, "running")
     time.sleep(1.5)  # Long enough for the second to have been started, if it could be.
     assert server.admin.get(f"/admin/jobs/{second['id']}").json()["state"] == "queued"
-    assert [runner.nice() >= 15 for runner in server.children("training.runner")] == [True]
+    assert [runner.nice() >= 10 for runner in server.children("training.runner")] == [True]
     for job in (second, first):
         assert server.admin.delete(f"/admin/jobs/{job['id']}").json()["state"] == "cancelled"
     wait_for(lambda: not server.children("training.runner"))

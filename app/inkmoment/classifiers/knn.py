@@ -10,6 +10,7 @@ from inkmoment.arrays import Floats, Ints
 from inkmoment.classifiers.base import Classifier, cluster_means, squared_distances, standardisation
 from inkmoment.classifiers.mlp import Seed
 
+_SHRINKAGE = 10  # Only the few widest ways in which a cluster varies are played down.
 _CELLS = 2**21  # distances held at once
 
 
@@ -58,7 +59,7 @@ class ImprovedKNN(Classifier):
         residuals = points - centres[members]
         within = residuals.T @ residuals / len(points)
         variances, axes = np.linalg.eigh(within.astype(np.float64))
-        whitening = axes / np.sqrt(variances.clip(0) + 0.3 * variances.mean() + 1e-12)
+        whitening = axes / np.sqrt(variances.clip(0) + _SHRINKAGE * variances.mean() + 1e-12)
         _, _, directions = np.linalg.svd(centres @ whitening, full_matrices=False)
         telling: Floats = (whitening @ directions[: self.components].T).astype(points.dtype)
         return telling

@@ -19,6 +19,8 @@ _WIDEST_GAP = 0.3
 _LARGEST_GROUP = 9
 _MOST_PARTS = 150
 _MOST_CANDIDATES = 1500
+# A model expects a scribble every few glyphs, and a field has one in far fewer of its places.
+_RARER_SCRIBBLES = 0.2
 _NEGLIGIBLE = 1e-7
 
 
@@ -51,7 +53,10 @@ class Weigher:
 
     def shapes(self, pieces: list[Piece]) -> list[list[float]]:
         if new := [piece for piece in pieces if id(piece) not in self._shapes]:
-            beliefs = self._model.believe([piece.for_model() for piece in new], look_again=False)
+            # Most of a later batch is meant to be doubtful, so only the first gets a second look.
+            beliefs = self._model.believe(
+                [piece.for_model() for piece in new], look_again=not self._shapes
+            )
             self._shapes |= {
                 id(p): (p, shape) for p, shape in zip(new, beliefs.labels.tolist(), strict=True)
             }
@@ -66,7 +71,8 @@ class Weigher:
                 shape, piece, self.hand, self._model.labels, self._zero, self._five
             )
             edge.digits = [edge.weight * weight + 1e-30 for weight in weights]
-            edge.genuine = min(1.0, max(sum(shape), 2 * sum(weights)))
+            genuine = min(1.0, max(sum(shape), 2 * sum(weights)))
+            edge.genuine = genuine / (genuine + _RARER_SCRIBBLES * (1 - genuine))
             edge.weight = sum(edge.digits)
         return edges
 

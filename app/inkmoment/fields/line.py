@@ -17,7 +17,7 @@ from inkmoment.imaging.paper import Marks, find_marks
 _WORKING_SIDE = 1600
 _WORKING_AREA = 400_000  # pixels
 _FAINT_PRINT = 0.16  # of the strongest mark: drop-out colours are far fainter than a pen
-_STROKE_EDGE = 0.3  # of the pen's own strength
+_STROKE_EDGE = 0.24  # of the pen's own strength
 
 
 @dataclass(slots=True)
@@ -106,7 +106,7 @@ def _remove_form(line: Line, rules: list[Rule]) -> None:
         _draw_rule(along, rule)
     for wall in walls:
         _draw_wall(across, wall, bottom, len(line.mask) if len(rules) > 2 else 0)
-    line.printed = cv2.dilate(along | across, np.ones((3, 3), np.uint8))
+    line.printed = cv2.dilate(cv2.bitwise_or(along, across), np.ones((3, 3), np.uint8))
     rest = line.ink * (1 - (along | across))
     # Where a stroke meets a line, give it back the nearer half of the line: one that crosses is
     # whole again, and one that only touches is hardly changed.

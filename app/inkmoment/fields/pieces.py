@@ -67,7 +67,7 @@ def find_pieces(line: Line) -> list[Piece]:
         window = slice(y, y + height), slice(x, x + width)
         own = numbers[window] == number
         piece = Piece(line.ink[window] * own, x, y, area, number)
-        if piece.ink.max() > 110 and not _is_of_the_form(piece, line, own):
+        if piece.ink.max() > 80 and not _is_of_the_form(piece, line, own):
             pieces.append(piece)
     return sorted(pieces, key=lambda piece: piece.centre[0])
 

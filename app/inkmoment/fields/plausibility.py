@@ -12,8 +12,9 @@ from inkmoment.fields.pieces import Hand, Piece
 
 DOT_ZEROS = "۰٠"
 
-_SMALLEST_DIGIT = 0.66  # other than a zero
+_SMALLEST_DIGIT = 0.6  # other than a zero
 _LARGEST_ZERO = 0.62
+_RING_DOUBT = 0.003  # the least doubt left between a zero and a five
 _PEN_TOUCH = 0.6  # blots
 _FULL_ZERO = 3  # blots; a smaller mark close to a digit is more likely a part of it
 _CUT, _CUT_A_STROKE = 3.0, 1.5  # for any cut, and for each stroke's width of ink that it crosses
@@ -40,8 +41,8 @@ def digit_weights(
     """Weigh the model's probabilities for a piece, which are blind to its size."""
     height, width = (side / hand.height for side in piece.ink.shape)
     size, rise, blots = max(height, 0.8 * width), hand.rise(piece), piece.area / hand.stroke**2
-    too_large = _over(width, 1.3, 0.2) + _over(height, 1.5, 0.25)
-    fit = math.exp(-too_large - _under(size, _SMALLEST_DIGIT, 0.085) - _over(abs(rise), 0.35, 0.15))
+    too_large = _over(width, 1.4, 0.25) + _over(height, 1.6, 0.3)
+    fit = math.exp(-too_large - _under(size, _SMALLEST_DIGIT, 0.1) - _over(abs(rise), 0.4, 0.2))
     weights = [share * fit for share in shape]
     if zero is None:
         return weights
@@ -61,9 +62,10 @@ def digit_weights(
     # A mark too small to be any other digit has little shape to go by.
     likeness = max(shape[zero], 0 if piece.is_part else 0.5 * math.exp(-_over(size, 0.3, 0.05)))
     if five is not None:  # These two can both be rings, told apart by size.
-        likeness = max(likeness, 0.02 * shape[five])
+        likeness = max(likeness, _RING_DOUBT * shape[five])
         weights[five] = max(
-            weights[five], 0.02 * shape[zero] * math.exp(-too_large - _under(size, 0.7, 0.08))
+            weights[five],
+            _RING_DOUBT * shape[zero] * math.exp(-too_large - _under(size, 0.7, 0.08)),
         )
     weights[zero] = likeness * math.exp(-as_zero - _over(size, _LARGEST_ZERO, 0.09))
     weights[zero] *= 1 - 0.99 * _dash_likeness(piece, hand)

@@ -22,6 +22,7 @@ from inkmoment.imaging.decode import ImageInput
 from inkmoment.imaging.page import Limits
 from inkmoment.recognition import decision
 from inkmoment.recognition.batch import Item, examine, named, open_items
+from inkmoment.recognition.manifest import Calibration
 from inkmoment.recognition.model import Model
 from inkmoment.recognition.options import DecisionOptions
 from inkmoment.recognition.recognizer import Recognizer
@@ -123,7 +124,9 @@ class FieldReader:
         return self.read_items(open_items(named(images), Limits.of(load_settings())), options)
 
     def rejection(self, options: FieldOptions) -> Rejection | None:
-        return decision.rejection_for(self._model.manifest.field.curve, options)
+        return decision.rejection_for(
+            self._calibration(bool(options.length or options.format)).curve, options
+        )
 
     def read_items(self, items: Iterable[Item], options: FieldOptions) -> list[FieldResult]:
         directory = None if options.directory is None else self._directories.get(options.directory)
@@ -145,6 +148,10 @@ class FieldReader:
                     )
                     self._settle(result, rejection, directory)
         return results
+
+    def _calibration(self, length_known: bool) -> Calibration:
+        manifest = self._model.manifest
+        return (length_known and manifest.field_of_known_length) or manifest.field
 
     def _pattern(self, options: FieldOptions) -> Pattern:
         allowed = tuple(np.flatnonzero(decision.allowed_labels(self._model, options.only)).tolist())
@@ -190,7 +197,9 @@ class FieldReader:
             readings, total = self._with_directory(search, readings, directory, total, top)
         readings.sort(key=lambda reading: -reading.weight)
         if readings and total:
-            self._report(result, line, readings[:top], total)
+            self._report(
+                result, line, readings[:top], total, self._calibration(bool(pattern.lengths))
+            )
 
     def _lattice(self, line: Line, pieces: list[Piece], lengths: tuple[int, ...]) -> Lattice:
         weigher = Weigher(self._model, measure_hand(pieces, line))
@@ -213,7 +222,12 @@ class FieldReader:
         return listed + [r for r in readings if self._ascii(r.labels) not in directory], total
 
     def _report(
-        self, result: FieldResult, line: Line, readings: list[Reading], total: float
+        self,
+        result: FieldResult,
+        line: Line,
+        readings: list[Reading],
+        total: float,
+        calibration: Calibration,
     ) -> None:
         best, labels = readings[0], self._model.labels
         genuine = math.prod(edge.genuine for edge in best.edges)
@@ -221,7 +235,7 @@ class FieldReader:
             [genuine * reading.weight / total for reading in readings], 1e-12, 1 - 1e-9
         )
         # Calibration acts on the best reading's odds; the others share what it leaves.
-        sure = 1 / (1 + (1 / shares[0] - 1) ** (1 / self._model.manifest.field.temperature))
+        sure = 1 / (1 + (1 / shares[0] - 1) ** (1 / calibration.temperature))
         shares = np.minimum(shares * (1 - sure) / (1 - shares[0]), sure)
         confidences = decision.reported(np.r_[sure, shares[1:]]).tolist()
         texts = ("".join(labels[i] for i in reading.labels) for reading in readings)

@@ -31,6 +31,7 @@ class Manifest(BaseModel):
     upright: Calibration = Calibration()
     any_rotation: Calibration = Calibration()
     field: Calibration = Calibration()
+    field_of_known_length: Calibration | None = None  # without it, `field` serves for these too
     base: str | None = None
     results: dict[str, Any] = {}
 

@@ -1,6 +1,7 @@
 """Put the service together."""
 
 import gc
+import logging
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
@@ -94,6 +95,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     # Serving scales by processes, so threads inside the libraries would only contend.
     cv2.setNumThreads(1)
     threadpool_limits(1)
+    logging.captureWarnings(True)
     worker.catalog.load_all()
     gc.freeze()  # Else every full collection walks all that start-up made, and shows in the p99.
     dispatcher = Dispatcher(worker.settings)

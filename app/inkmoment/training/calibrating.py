@@ -1,6 +1,7 @@
 """Calibrate a model's confidence on samples that it did not learn from."""
 
 from collections.abc import Callable, Sequence
+from itertools import cycle
 
 import numpy as np
 
@@ -65,20 +66,22 @@ def _calibrate_fields(model: Model, held_out: Sequence[Sample]) -> None:
     """On fields composed of the held-out digits, each used about twice at most."""
     count = min(_MOST_FIELDS, 2 * len(held_out) // _FIELD_LENGTH)
     composer = Composer(held_out, model.manifest.recipe.seed)
-    model.manifest.field = Calibration()
+    drawn = [composer.digits(_FIELD_LENGTH) for _ in range(count)]
+    images = [composer.field(inks, ruling) for (_, inks), ruling in zip(drawn, cycle(_RULINGS))]
+    model.manifest.field, model.manifest.field_of_known_length = Calibration(), None
     reader = FieldReader(Recognizer(model, "", ""))
-    outcomes = []
-    for number in range(count):
-        text, inks = composer.digits(_FIELD_LENGTH)
-        image = composer.field(inks, _RULINGS[number % len(_RULINGS)])
-        (result,) = reader.recognize(
-            [image], length=_FIELD_LENGTH if number // len(_RULINGS) % 2 else None
+
+    def measured(length: int | None) -> Calibration:
+        pairs = zip(reader.recognize(images, top=1, length=length), drawn, strict=True)
+        reads = [(max(r.confidence or 0, 1e-6), r.text == text) for r, (text, _) in pairs if r.text]
+        return (
+            _field_calibration(*map(np.array, zip(*reads, strict=True))) if reads else Calibration()
         )
-        if result.status == "read":
-            outcomes.append((max(result.confidence or 0, 1e-6), result.text == text))
-    if outcomes:
-        shares, correct = map(np.array, zip(*outcomes, strict=True))
-        model.manifest.field = _field_calibration(shares, correct)
+
+    model.manifest.field, model.manifest.field_of_known_length = (
+        measured(None),
+        measured(_FIELD_LENGTH),
+    )
 
 
 def _field_calibration(shares: Floats, correct: Bools) -> Calibration:

@@ -14,7 +14,7 @@ from inkmoment.training.jobs import Jobs
 
 _POLL = 0.4  # seconds
 _AFTER_FAILURE = 3
-_NICENESS = 15
+_NICENESS = 10
 _SECRETS = {"admin_token", "admin_token_file", "api_key", "api_key_file"}
 
 

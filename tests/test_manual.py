@@ -1,0 +1,81 @@
+"""The manual's `sh` and `python` examples run, and its links and settings are real."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from inkmoment.recognition.recipe import Recipe
+from inkmoment.settings import Settings
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(language, pages=PAGES):
+    return [
+        block
+        for page in pages
+        for block in re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    ]
+
+
+def shell(script, server):
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "no_proxy": "*",
+    }
+    # `make` is checked and not run: it is what is running this test.
+    script = script.replace("localhost:8000", f"127.0.0.1:{server.port}").replace(
+        "make ", "make --dry-run "
+    )
+    return subprocess.check_output(
+        ["bash", "-ec", script], cwd=ROOT, env=environment, encoding="utf-8"
+    )
+
+
+@pytest.mark.parametrize("script", blocks("sh"), ids=lambda script: script[:30])
+def test_a_shell_example(server, script):
+    assert '"about:blank"' not in shell(script, server)
+
+
+@pytest.mark.parametrize("script", blocks("python"), ids=lambda script: script[:30])
+def test_a_python_example(monkeypatch, script):
+    monkeypatch.chdir(ROOT)
+    exec(script, {})
+
+
+def test_the_readme_shows_the_real_reply(server):
+    command = next(script for script in blocks("sh", PAGES[:1]) if script.startswith("curl"))
+    shown, real = (
+        json.loads(text, parse_float=lambda n: round(float(n), 2))
+        for text in (blocks("json", PAGES[:1])[0], shell(command, server))
+    )
+    assert shown == real
+
+
+def test_the_example_recipe_is_valid():
+    assert Recipe.parse(*blocks("toml")).classifier.kind == "mlp"
+
+
+def test_links_lead_somewhere():
+    for page in [*PAGES, *ROOT.glob("models/*/card.md")]:
+        for target, anchor in re.findall(
+            r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
+        ):
+            path = page.parent / target if target else page
+            assert path.exists(), (page, target)
+            if anchor:
+                titles = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles
+                ]
+
+
+def test_every_setting_is_documented():
+    page = (ROOT / "docs/deployment.md").read_text("utf-8")
+    assert [name for name in Settings.model_fields if f"`{name.upper()}`" not in page] == []
