@@ -56,11 +56,12 @@ class ErrorCurve(BaseModel):
     def samples(self) -> int:
         return self.steps[-1][1] if self.steps else 0
 
-    def threshold(self, max_error: float) -> Threshold:
+    def threshold(self, max_error: float, parts: int = 1) -> Threshold:
+        """A read of several `parts` is wrong if any is, so each gets its share of the promise."""
         levels, reads, errors = np.array(self.steps, float).reshape(-1, 3).T
         bounds = betaincinv(errors + 1, np.maximum(reads - errors, 1e-9), _ASSURANCE)
         if (shown := levels[bounds <= max_error]).size:
-            least = max(1 - _WORST_READ * math.sqrt(max_error), (1 - max_error) / 2)
+            least = max(1 - _WORST_READ * math.sqrt(max_error / parts), (1 - max_error) / 2)
             return Threshold(max(float(shown.min()), least), True)
         # Ask of each read by itself what was asked of their average, and more than of any known
         # error that the promise has no room for.

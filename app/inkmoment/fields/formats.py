@@ -17,3 +17,4 @@ FORMATS = {
     "pk": PostalFormat((5,)),
     "sa": PostalFormat((5,)),
 }
+LONGEST_POSTAL_CODE = max(max(own.lengths) for own in FORMATS.values())

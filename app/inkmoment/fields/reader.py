@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 from inkmoment.arrays import Box
 from inkmoment.errors import OptionError
 from inkmoment.fields.directory import Directories, Directory
-from inkmoment.fields.formats import FORMATS
+from inkmoment.fields.formats import FORMATS, LONGEST_POSTAL_CODE
 from inkmoment.fields.lattice import Lattice, Weigher, boxed_lattice, free_lattice
 from inkmoment.fields.line import Line, find_line
 from inkmoment.fields.pieces import MOST_PIECES, Piece, find_pieces, joined, measure_hand
@@ -125,7 +125,9 @@ class FieldReader:
 
     def rejection(self, options: FieldOptions) -> Rejection | None:
         return decision.rejection_for(
-            self._calibration(bool(options.length or options.format)).curve, options
+            self._calibration(bool(options.length or options.format)).curve,
+            options,
+            LONGEST_POSTAL_CODE,
         )
 
     def read_items(self, items: Iterable[Item], options: FieldOptions) -> list[FieldResult]:

@@ -39,10 +39,10 @@ def restricted(probabilities: Floats, allowed: Bools) -> Floats:
     return conditioned
 
 
-def rejection_for(curve: ErrorCurve, options: DecisionOptions) -> Rejection | None:
+def rejection_for(curve: ErrorCurve, options: DecisionOptions, parts: int = 1) -> Rejection | None:
     if options.max_error is None:
         return None if options.min_confidence is None else Rejection(options.min_confidence)
-    threshold = curve.threshold(options.max_error)
+    threshold = curve.threshold(options.max_error, parts)
     rejection = Rejection(
         max(round(threshold.confidence, 6), options.min_confidence or 0), threshold.vouched
     )

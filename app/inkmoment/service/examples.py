@@ -57,7 +57,7 @@ EXAMPLES: dict[str, Any] = {
     "/recognize": {
         "model": "persian-digits",
         "version": "1",
-        "rejection": {"threshold": 0.875, "vouched": True},
+        "rejection": {"threshold": 0.858579, "vouched": True},
         "results": [
             _READ
             | {"text": "۵", "ascii": "5", "confidence": 0.9987, "box": [12, 9, 31, 40]}
@@ -72,7 +72,7 @@ EXAMPLES: dict[str, Any] = {
     "/recognize/field": {
         "model": "persian-digits",
         "version": "1",
-        "rejection": {"threshold": 0.75, "vouched": True},
+        "rejection": {"threshold": 0.936754, "vouched": True},
         "results": [
             _READ
             | {

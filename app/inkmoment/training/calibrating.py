@@ -1,14 +1,17 @@
 """Calibrate a model's confidence on samples that it did not learn from."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import cycle
 
 import numpy as np
 
 from inkmoment.arrays import Bools, Floats, Pixels
 from inkmoment.classifiers.calibration import ErrorCurve, fit_temperature
+from inkmoment.fields.formats import LONGEST_POSTAL_CODE
 from inkmoment.fields.reader import FieldReader, reads_fields
 from inkmoment.imaging.distort import rotation, transformed
+from inkmoment.imaging.ink import shrunk
 from inkmoment.recognition.manifest import Calibration
 from inkmoment.recognition.model import Model
 from inkmoment.recognition.recognizer import Recognizer
@@ -19,7 +22,7 @@ from inkmoment.training.lessons import BLOCK, vary
 _MOST_VARIED = 4000
 _MOST_TURNED = 2500
 _MOST_FIELDS = 1500
-_FIELD_LENGTH = 10  # the longest postal code; shorter fields go wrong less often
+_FIELD_LENGTH = LONGEST_POSTAL_CODE  # Shorter fields go wrong less often.
 _RULINGS: tuple[Ruling, ...] = ("free", "boxes", "free", "separate-boxes", "comb", "underline")
 
 
@@ -65,7 +68,14 @@ def _calibration(model: Model, scores: Floats, samples: Sequence[Sample], real: 
 def _calibrate_fields(model: Model, held_out: Sequence[Sample]) -> None:
     """On fields composed of the held-out digits, each used about twice at most."""
     count = min(_MOST_FIELDS, 2 * len(held_out) // _FIELD_LENGTH)
-    composer = Composer(held_out, model.manifest.recipe.seed)
+    recipe = model.manifest.recipe
+    rng = np.random.default_rng(recipe.seed)
+    # A field multiplies any excess of errors by ten, so these include poorer copies too.
+    poorer = [
+        replace(s, ink=shrunk(vary(s.ink, recipe.training, rng), max(s.ink.shape)))
+        for s in _some(held_out, len(held_out) // 2, rng)
+    ]
+    composer = Composer([*held_out, *poorer], recipe.seed)
     drawn = [composer.digits(_FIELD_LENGTH) for _ in range(count)]
     images = [composer.field(inks, ruling) for (_, inks), ruling in zip(drawn, cycle(_RULINGS))]
     model.manifest.field, model.manifest.field_of_known_length = Calibration(), None
