@@ -38,7 +38,7 @@ def _megabytes(server: Server) -> float:
 def _soak(server: Server, images: list[bytes]) -> None:
     models = [model["name"] for model in server.client.get("/models").json()["models"]]
     field, sizes = scans.save(code("1193653471", boxes=True), "JPEG"), []
-    for _ in range(40):
+    for _ in range(20):
         for model in models:
             server.client.post(
                 "/recognize", params={"model": model}, files=[("file", i) for i in images]
@@ -54,13 +54,13 @@ def _soak(server: Server, images: list[bytes]) -> None:
     show("MB on ordinary traffic", f"{max(sizes):.0f}")
     show(
         "memory at the soak's end against its first quarter's",
-        f"{max(sizes[-10:]) / max(sizes[:10]):.2f}",
+        f"{max(sizes[-5:]) / max(sizes[:5]):.2f}",
     )
 
 
 def _photos(server: Server, format: str, photo: bytes) -> None:
     with ThreadPoolExecutor(24) as clients:
-        replies = [clients.submit(server.read, photo) for _ in range(96)]
+        replies = [clients.submit(server.read, photo) for _ in range(48)]
         peak = slowest = 0.0
         while not all(reply.done() for reply in replies):
             start = time.perf_counter()

@@ -38,7 +38,7 @@ def wrk(url: str, images: list[bytes], connections: int = 32) -> tuple[float, st
     with TemporaryDirectory() as folder:
         Path(folder, "body").write_bytes(body)
         Path(folder, "post.lua").write_text(_SCRIPT % (Path(folder, "body"), kind))
-        command = ["wrk", "-t1", f"-c{connections}", "-d4s", "-s", f"{folder}/post.lua", url]
+        command = ["wrk", "-t1", f"-c{connections}", "-d2s", "-s", f"{folder}/post.lua", url]
         rate, p50, p99, failed = map(
             float, subprocess.check_output(command, text=True).splitlines()[-1].split()
         )

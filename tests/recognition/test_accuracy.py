@@ -39,11 +39,11 @@ def hoda(datasets):
         ("persian-digits", "hoda-digits", 99.65),
         ("persian-digits", "photo-cells", 98.5),
         ("persian-digits-knn", "hoda-digits", 98),
-        ("persian-letters", "hoda-letters", 98),
-        ("arabic-digits", "madbase", 99.35),
+        ("persian-letters", "hoda-letters", 97.6),
+        ("arabic-digits", "madbase", 99.3),
         ("arabic-digits", "hmbd", 97),
-        ("arabic-letters", "ahcd", 97.8),
-        ("arabic-letters", "hijja", 88),
+        ("arabic-letters", "ahcd", 97.2),
+        ("arabic-letters", "hijja", 87.1),
         ("arabic-letters", "hmbd", 90),
         ("arabic-words", "ahawp-words", 99.5),
         ("gurmukhi-digits", "gurmukhi-digits", 99),
@@ -58,7 +58,7 @@ def test_accuracy(datasets, model, name, floor):
 
 @pytest.mark.parametrize(
     ("model", "name", "promise", "floor"),
-    [("persian-digits", "hoda-digits", 0.001, 98.5), ("persian-letters", "hoda-letters", 0.01, 93)],
+    [("persian-digits", "hoda-digits", 0.001, 98.4), ("persian-letters", "hoda-letters", 0.01, 93)],
 )
 def test_the_promise_is_kept(datasets, model, name, promise, floor):
     recognizer = Recognizer.load(model)

@@ -83,7 +83,7 @@ def scaled_box(box: Box, scale: tuple[float, float], origin: tuple[float, float]
 def _look_closer(page: Page, box: Box, coarseness: float, light: bool, side: int) -> Ink | None:
     x, y, width, height = box
     extent = max(width, height)
-    pixels = page.read(math.ceil(max(page.width, page.height) * min(1, 0.3 * side / extent)))
+    pixels = page.read(math.ceil(max(page.width, page.height) * min(1, side / 8 / height)))
     scale = page.width / pixels.shape[1], page.height / pixels.shape[0]
     margin = 0.35 * extent + 3 * coarseness
     left, top = int(max(0, x - margin) / scale[0]), int(max(0, y - margin) / scale[1])

@@ -98,6 +98,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     logging.captureWarnings(True)
     worker.catalog.load_all()
     gc.freeze()  # Else every full collection walks all that start-up made, and shows in the p99.
+    gc.set_threshold(20_000)  # A batch in flight is thousands of objects, and none is garbage.
     dispatcher = Dispatcher(worker.settings)
     dispatcher.start()
     yield
