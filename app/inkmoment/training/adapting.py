@@ -19,7 +19,7 @@ from inkmoment.training.fitting import classes_of, rehearsal_means
 from inkmoment.training.lessons import Lessons, encode
 from inkmoment.training.parallel import Progress
 
-_RATE = 0.0004  # a fifth of the rate that a new network takes
+_RATE = 0.0007  # a third of the rate that a new network takes
 
 
 def check_adaptable(base: Model) -> None:
@@ -34,7 +34,7 @@ def adapting_recipe(base: Model, count: int) -> Recipe:
     recipe = base.manifest.recipe
     return recipe.changed(
         classifier={
-            "epochs": max(2, epochs_for(count) // 4),
+            "epochs": epochs_for(count),
             "rate": _RATE,
             "decay": 0,
             "batch": 128,
@@ -56,7 +56,7 @@ def adapt_model(
 
     classifier: MLP = recipe.make_classifier()
     if added:
-        classifier.set_params(rate=3 * _RATE, epochs=2 * classifier.epochs)
+        classifier.set_params(rate=2 * _RATE)
     lessons = Lessons(samples, manifest)
     stream = _with_rehearsal(lessons.varied(classifier.epochs), base, places, recipe.seed)
     total = 2 * lessons.count(classifier.epochs)
