@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from inkmoment.errors import InkmomentError
-    from inkmoment.fields.reader import FieldReader, FieldResult
+    from inkmoment.fields.reader import FieldReader
+    from inkmoment.fields.results import FieldResult
     from inkmoment.recognition.recognizer import Recognizer
     from inkmoment.recognition.results import Result
 
@@ -19,7 +20,7 @@ __all__ = ["FieldReader", "FieldResult", "InkmomentError", "Recognizer", "Result
 # Imported on first use, so that the command line can set thread counts before NumPy loads.
 _HOMES = {
     "FieldReader": "fields.reader",
-    "FieldResult": "fields.reader",
+    "FieldResult": "fields.results",
     "InkmomentError": "errors",
     "Recognizer": "recognition.recognizer",
     "Result": "recognition.results",

@@ -61,7 +61,8 @@ def recognize(
 
     Example: inkmoment recognize --field --format ir --max-error 0.01 code.png
     """
-    from inkmoment.fields.reader import FieldOptions, FieldReader
+    from inkmoment.fields.options import FieldOptions
+    from inkmoment.fields.reader import FieldReader
     from inkmoment.recognition.options import GlyphOptions
     from inkmoment.recognition.recognizer import Recognizer
     from inkmoment.recognition.replies import Recognition, raise_if_all_failed

@@ -1,4 +1,4 @@
-"""Every way of grouping a line's pieces into digits, each weighed by the model."""
+"""Every way of grouping a line's pieces into digits."""
 
 import math
 from bisect import bisect
@@ -10,7 +10,6 @@ import numpy as np
 from inkmoment.fields import plausibility
 from inkmoment.fields.line import Line
 from inkmoment.fields.pieces import Hand, Piece, cut_up, joined, split
-from inkmoment.recognition.model import Model
 
 _SURE = 0.97  # a piece read this surely, and no wider than a digit, is not cut
 _VERY_SURE = 0.995  # the same, when there are fewer pieces than digits
@@ -19,8 +18,6 @@ _WIDEST_GAP = 0.3
 _LARGEST_GROUP = 9
 _MOST_PARTS = 150
 _MOST_CANDIDATES = 1500
-# A model expects a scribble every few glyphs, and a field has one in far fewer of its places.
-_RARER_SCRIBBLES = 0.2
 _NEGLIGIBLE = 1e-7
 
 
@@ -43,43 +40,11 @@ class Lattice:
     empty_boxes: list[int] = field(default_factory=list)  # places, from 1
 
 
-class Weigher:
-    """Scores candidates in batches, and none twice."""
+def free_lattice(pieces: list[Piece], hand: Hand, lengths: tuple[int, ...]) -> Lattice:
+    """For writing without boxes, which should hold one of `lengths` digits, if any are given.
 
-    def __init__(self, model: Model, hand: Hand) -> None:
-        self._model, self.hand = model, hand
-        self._shapes: dict[int, tuple[Piece, list[float]]] = {}
-        self._zero, self._five = (model.ascii.index(d) if d in model.ascii else None for d in "05")
-
-    def shapes(self, pieces: list[Piece]) -> list[list[float]]:
-        if new := [piece for piece in pieces if id(piece) not in self._shapes]:
-            # Most of a later batch is meant to be doubtful, so only the first gets a second look.
-            beliefs = self._model.believe(
-                [piece.for_model() for piece in new], look_again=not self._shapes
-            )
-            self._shapes |= {
-                id(p): (p, shape) for p, shape in zip(new, beliefs.labels.tolist(), strict=True)
-            }
-        return [self._shapes[id(piece)][1] for piece in pieces]
-
-    def weighed(self, edges: list[Edge]) -> list[Edge]:
-        digits = [(edge, edge.piece) for edge in edges if edge.piece is not None]
-        for (edge, piece), shape in zip(
-            digits, self.shapes([piece for _, piece in digits]), strict=True
-        ):
-            weights = plausibility.digit_weights(
-                shape, piece, self.hand, self._model.labels, self._zero, self._five
-            )
-            edge.digits = [edge.weight * weight + 1e-30 for weight in weights]
-            genuine = min(1.0, max(sum(shape), 2 * sum(weights)))
-            edge.genuine = genuine / (genuine + _RARER_SCRIBBLES * (1 - genuine))
-            edge.weight = sum(edge.digits)
-        return edges
-
-
-def free_lattice(pieces: list[Piece], weigher: Weigher, lengths: tuple[int, ...]) -> Lattice:
-    """For writing without boxes, which should hold one of `lengths` digits, if any are given."""
-    hand = weigher.hand
+    The pieces must have been read, since only the doubtful ones are cut.
+    """
     parts: list[Piece] = []
     wholes: dict[tuple[int, int], Piece] = {}
     settled = set()  # pieces that are surely whole digits of full size
@@ -87,11 +52,9 @@ def free_lattice(pieces: list[Piece], weigher: Weigher, lengths: tuple[int, ...]
         len(pieces) < min(lengths, default=0),
         len(pieces) > max(lengths, default=len(pieces)),
     )
-    for piece, sureness in zip(
-        pieces, np.max(weigher.shapes(pieces), axis=1).tolist(), strict=True
-    ):
+    for piece in pieces:
         height, width = (side / hand.height for side in piece.ink.shape)
-        doubtful = sureness < (_VERY_SURE if too_few else _SURE) or width > 1.4
+        doubtful = max(piece.shape) < (_VERY_SURE if too_few else _SURE) or width > 1.4
         own = (
             cut_up(piece, hand)
             if doubtful and width > 0.33 and len(parts) < _MOST_PARTS
@@ -121,7 +84,7 @@ def free_lattice(pieces: list[Piece], weigher: Weigher, lengths: tuple[int, ...]
                 edges.append(Edge(start, end, weight, whole or joined(group)))
             elif group[-1].parent != group[0].parent:
                 break
-    return Lattice(weigher.weighed(edges), len(parts))
+    return Lattice(edges, len(parts))
 
 
 def _may_be_one(group: list[Piece], hand: Hand, settled: set[int]) -> bool:
@@ -136,12 +99,11 @@ def _may_be_one(group: list[Piece], hand: Hand, settled: set[int]) -> bool:
     return gap <= _WIDEST_GAP and width <= _WIDEST and len(group) <= _LARGEST_GROUP
 
 
-def boxed_lattice(pieces: list[Piece], line: Line, weigher: Weigher) -> Lattice | None:
+def boxed_lattice(pieces: list[Piece], line: Line, hand: Hand) -> Lattice | None:
     """One digit to a box: all that is in it, or that without its smaller pieces.
 
     None where writing lies outside the boxes, since they cannot then be the whole truth.
     """
-    hand = weigher.hand
     middles = [(left + right) / 2 for left, right in line.boxes]
     borders = [(first + second) / 2 for first, second in pairwise(middles)]
     contents: list[list[Piece]] = [[] for _ in middles]
@@ -168,7 +130,6 @@ def boxed_lattice(pieces: list[Piece], line: Line, weigher: Weigher) -> Lattice 
             left_out = math.prod(max(skip, 0.003) for skip in skips[kept:])
             lattice.edges.append(Edge(*span, left_out * 0.3 ** (kept > 1), joined(inside[:kept])))
         lattice.end += 1
-    weigher.weighed(lattice.edges)
     return lattice
 
 

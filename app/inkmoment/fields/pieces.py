@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import cv2
 import numpy as np
+from scipy.ndimage import find_objects
 
 from inkmoment.arrays import Box, Floats, Pixels
 from inkmoment.fields.line import Line
@@ -25,6 +26,7 @@ class Piece:
     parent: int = -1  # shared by the parts of one piece that was cut
     severed: float = 0  # the pixels of ink that the cut on its left went through
     is_part: bool = False
+    shape: list[float] = field(default_factory=list)  # the model's probabilities, once it is read
     right: int = field(init=False)
     bottom: int = field(init=False)
     centre: tuple[float, float] = field(init=False)
@@ -58,15 +60,16 @@ class Hand:
 
 def find_pieces(line: Line) -> list[Piece]:
     """From left to right, without dust and without what lies outside the boxes."""
-    count, numbers, stats, _ = cv2.connectedComponentsWithStats(line.mask)
+    # OpenCV's own statistics visit the paper too, and take three times as long as all this.
+    _, numbers = cv2.connectedComponents(line.mask)
+    areas, windows = np.bincount(numbers[line.mask.view(bool)])[1:], find_objects(numbers)
     pieces = []
-    for number in (1 + np.argsort(-stats[1:count, 4])[: MOST_PIECES + 1]).tolist():
-        x, y, width, height, area = stats[number].tolist()
-        if area < 4:
+    for number in np.argsort(-areas)[: MOST_PIECES + 1].tolist():
+        if (area := int(areas[number])) < 4:
             break
-        window = slice(y, y + height), slice(x, x + width)
-        own = numbers[window] == number
-        piece = Piece(line.ink[window] * own, x, y, area, number)
+        window = rows, columns = windows[number]
+        own = numbers[window] == number + 1
+        piece = Piece(line.ink[window] * own, columns.start, rows.start, area, number)
         if piece.ink.max() > 80 and not _is_of_the_form(piece, line, own):
             pieces.append(piece)
     return sorted(pieces, key=lambda piece: piece.centre[0])
@@ -123,12 +126,17 @@ def _mended_boxes(pieces: list[Piece], stroke: float) -> list[tuple[int, int, in
     return boxes
 
 
+def box_around(pieces: list[Piece]) -> Box:
+    left, top = min(piece.left for piece in pieces), min(piece.top for piece in pieces)
+    right, bottom = max(piece.right for piece in pieces), max(piece.bottom for piece in pieces)
+    return left, top, right - left, bottom - top
+
+
 def joined(pieces: list[Piece]) -> Piece:
     if len(pieces) == 1:
         return pieces[0]
-    left, top = min(piece.left for piece in pieces), min(piece.top for piece in pieces)
-    right, bottom = max(piece.right for piece in pieces), max(piece.bottom for piece in pieces)
-    ink = np.zeros((bottom - top, right - left), np.uint8)
+    left, top, width, height = box_around(pieces)
+    ink = np.zeros((height, width), np.uint8)
     for piece in pieces:
         ink[piece.top - top : piece.bottom - top, piece.left - left : piece.right - left] |= (
             piece.ink

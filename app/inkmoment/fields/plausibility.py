@@ -31,7 +31,6 @@ def _under(value: float, limit: float, tolerance: float) -> float:
 
 
 def digit_weights(
-    shape: list[float],
     piece: Piece,
     hand: Hand,
     labels: list[str],
@@ -39,6 +38,7 @@ def digit_weights(
     five: int | None,
 ) -> list[float]:
     """Weigh the model's probabilities for a piece, which are blind to its size."""
+    shape = piece.shape
     height, width = (side / hand.height for side in piece.ink.shape)
     size, rise, blots = max(height, 0.8 * width), hand.rise(piece), piece.area / hand.stroke**2
     too_large = _over(width, 1.4, 0.25) + _over(height, 1.6, 0.3)

@@ -2,31 +2,30 @@
 
 import math
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
-from pydantic import Field, model_validator
 
-from inkmoment.arrays import Box
 from inkmoment.errors import OptionError
 from inkmoment.fields.directory import Directories, Directory
 from inkmoment.fields.formats import FORMATS, LONGEST_POSTAL_CODE
-from inkmoment.fields.lattice import Lattice, Weigher, boxed_lattice, free_lattice
+from inkmoment.fields.lattice import Lattice
 from inkmoment.fields.line import Line, find_line
-from inkmoment.fields.pieces import MOST_PIECES, Piece, find_pieces, joined, measure_hand
+from inkmoment.fields.options import FieldOptions
+from inkmoment.fields.pieces import MOST_PIECES, Piece, box_around, find_pieces
+from inkmoment.fields.results import Character, FieldResult
 from inkmoment.fields.search import Labels, Pattern, Reading, Search
+from inkmoment.fields.weighing import weighed_lattices
 from inkmoment.imaging.decode import ImageInput
 from inkmoment.imaging.page import Limits
 from inkmoment.recognition import decision
 from inkmoment.recognition.batch import Item, examine, named, open_items
 from inkmoment.recognition.manifest import Calibration
 from inkmoment.recognition.model import Model
-from inkmoment.recognition.options import DecisionOptions
 from inkmoment.recognition.recognizer import Recognizer
-from inkmoment.recognition.results import Alternative, Cause, Rejection, Result
+from inkmoment.recognition.results import Alternative, Cause, Rejection
 from inkmoment.settings import load_settings
 
 # How much likelier a listed code is taken to be than an unlisted one that looks as good. Real
@@ -35,43 +34,7 @@ _LISTED_ODDS = 300
 _OTHER_LENGTH = 0.002  # the same, inverted, for a code that breaks `length`, `format` or `only`
 _FAINTEST = 1e-7  # of all the weight: readings below it are not looked for
 _MOST_ALTERNATIVES = 50
-
-
-class FieldOptions(DecisionOptions):
-    length: int | None = Field(
-        None, ge=1, le=64, description="The number of characters, where known."
-    )
-    format: Literal[tuple(FORMATS)] | None = Field(None, description="A named postal format.")  # type: ignore[valid-type]
-    directory: str | None = Field(None, description="The name of an uploaded list of valid codes.")
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if (
-            self.length
-            and self.format
-            and self.length not in (lengths := FORMATS[self.format].lengths)
-        ):
-            raise ValueError(
-                f"Option 'length' is {self.length}, but format={self.format} has"
-                f" {' or '.join(map(str, lengths))} digits"
-            )
-        return self
-
-
-@dataclass(slots=True)
-class Character:
-    text: str
-    confidence: float
-    box: Box
-
-
-@dataclass(slots=True)
-class FieldResult(Result):
-    """`entry` is the directory's row for a code that was read. `empty_places` count from 1."""
-
-    characters: list[Character] = field(default_factory=list)
-    entry: dict[str, str] | None = None
-    empty_places: list[int] = field(default_factory=list)
+_BATCH_PIXELS = 1_000_000  # of lines read together: bounds the memory of their candidates
 
 
 def reads_fields(model: Model) -> bool:
@@ -133,22 +96,21 @@ class FieldReader:
     def read_items(self, items: Iterable[Item], options: FieldOptions) -> list[FieldResult]:
         directory = None if options.directory is None else self._directories.get(options.directory)
         pattern, rejection = self._pattern(options), self.rejection(options)
+        lengths = pattern.lengths or (directory.lengths if directory else ())
+        top = min(options.top, _MOST_ALTERNATIVES)
         results: list[FieldResult] = []
-        for item in items:
-            outcomes, found = examine([item], FieldResult, find_line)
+        for outcomes, found in _batches_of_lines(items):
             results += outcomes
-            for result, line in found:
-                if pieces := find_pieces(line):
-                    result.box, result.status = line.on_page(joined(pieces).box), "rejected"
-                    self._read(
-                        result,
-                        line,
-                        pieces,
-                        pattern,
-                        directory,
-                        min(options.top, _MOST_ALTERNATIVES),
-                    )
-                    self._settle(result, rejection, directory)
+            written = [(r, line, pieces) for r, line in found if (pieces := _pieces(r, line))]
+            lattices = weighed_lattices(self._model, [each[1:] for each in written], lengths)
+            for (result, line, _), lattice in zip(written, lattices, strict=True):
+                fitting = pattern
+                if places := _missing_places(lattice, len(line.boxes), lengths):
+                    detail = f"The box at place {', '.join(map(str, places))} is empty."
+                    result.empty_places, result.reason = places, Cause("empty_box", detail)
+                    fitting = pattern.of_any_length()
+                self._read(result, line, lattice, fitting, directory, top)
+                self._settle(result, rejection, directory)
         return results
 
     def _calibration(self, length_known: bool) -> Calibration:
@@ -167,24 +129,12 @@ class FieldReader:
         self,
         result: FieldResult,
         line: Line,
-        pieces: list[Piece],
+        lattice: Lattice,
         pattern: Pattern,
         directory: Directory | None,
         top: int,
     ) -> None:
         """Fill in the best readings, and a `reason` if no threshold could make this one a read."""
-        result.confidence = 0.0
-        if len(pieces) > MOST_PIECES:
-            result.reason = Cause("not_a_field", "There are too many marks for one line of digits.")
-            return
-        expected = pattern.lengths or (directory.lengths if directory else ())
-        lattice = self._lattice(line, pieces, expected)
-        if places := _missing_places(lattice, len(line.boxes), expected):
-            result.empty_places = places
-            result.reason = Cause(
-                "empty_box", f"The box at place {', '.join(map(str, places))} is empty."
-            )
-            pattern = Pattern((), pattern.later, pattern.later)
         search = Search(lattice, pattern)
         total = search.total + _OTHER_LENGTH * max(0.0, search.everything() - search.total)
         readings = search.best(max(top, 2), _FAINTEST * total)
@@ -192,9 +142,7 @@ class FieldReader:
             result.reason = result.reason or Cause(
                 "wrong_format", "What is written does not fit the length or the digits asked for."
             )
-            readings = readings or Search(lattice, Pattern((), pattern.later, pattern.later)).best(
-                1, 0
-            )
+            readings = readings or Search(lattice, pattern.of_any_length()).best(1, 0)
         elif directory and not result.reason:
             readings, total = self._with_directory(search, readings, directory, total, top)
         readings.sort(key=lambda reading: -reading.weight)
@@ -202,13 +150,6 @@ class FieldReader:
             self._report(
                 result, line, readings[:top], total, self._calibration(bool(pattern.lengths))
             )
-
-    def _lattice(self, line: Line, pieces: list[Piece], lengths: tuple[int, ...]) -> Lattice:
-        weigher = Weigher(self._model, measure_hand(pieces, line))
-        has_boxes = len(line.boxes) >= min(lengths, default=2)
-        return (has_boxes and boxed_lattice(pieces, line, weigher)) or free_lattice(
-            pieces, weigher, lengths
-        )
 
     def _with_directory(
         self, search: Search, readings: list[Reading], directory: Directory, total: float, top: int
@@ -274,6 +215,33 @@ class FieldReader:
 
     def _ascii(self, labels: Labels) -> str:
         return "".join([self._model.ascii[i] or "" for i in labels])
+
+
+def _batches_of_lines(
+    items: Iterable[Item],
+) -> Iterator[tuple[list[FieldResult], list[tuple[FieldResult, Line]]]]:
+    """As `examine`, for as many items at a time as may be held together."""
+    outcomes: list[FieldResult] = []
+    found: list[tuple[FieldResult, Line]] = []
+    for item in items:
+        outcome, lines = examine([item], FieldResult, find_line)
+        outcomes += outcome
+        found += lines
+        if sum(line.ink.size for _, line in found) > _BATCH_PIXELS:
+            yield outcomes, found
+            outcomes, found = [], []
+    yield outcomes, found
+
+
+def _pieces(result: FieldResult, line: Line) -> list[Piece]:
+    """The pieces to read, if any. A result with writing is a reject until it has been read."""
+    if pieces := find_pieces(line):
+        result.status, result.confidence = "rejected", 0.0
+        result.box = line.on_page(box_around(pieces))
+    if len(pieces) > MOST_PIECES:
+        result.reason = Cause("not_a_field", "There are too many marks for one line of digits.")
+        return []
+    return pieces
 
 
 def _missing_places(lattice: Lattice, boxes: int, lengths: tuple[int, ...]) -> list[int]:

@@ -26,6 +26,9 @@ class Pattern:
     def at(self, place: int) -> tuple[int, ...]:
         return self.later if place else self.first
 
+    def of_any_length(self) -> "Pattern":
+        return Pattern((), self.later, self.later)
+
     def ends_at(self, count: int) -> bool:
         return count in self.lengths if self.lengths else count > 0
 

@@ -153,8 +153,25 @@ def _closed(pixels: Pixels, width: int, border: int = cv2.BORDER_REPLICATE) -> P
     height, length = pixels.shape[:2]
     pad = 0 if min(height, length) <= 10 or height > 4 * length else reach
     padded = cv2.copyMakeBorder(pixels, pad, pad, pad, pad, border)
-    closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((2 * reach + 1,) * 2, np.uint8))
+    closed = _running(np.minimum, _running(np.maximum, padded, reach, 0), reach, 255)
     return closed[pad : pad + height, pad : pad + length]
+
+
+def _running(extreme: np.ufunc, pixels: Pixels, reach: int, outside: int) -> Pixels:
+    """The extreme of the square about each pixel.
+
+    This is OpenCV's dilation or erosion, whose time grows with `reach`. By doubling the span of
+    each pass, it grows with the logarithm.
+    """
+    padded = cv2.copyMakeBorder(pixels, *(reach,) * 4, cv2.BORDER_CONSTANT, value=(outside,) * 3)
+    spare, width = np.empty_like(padded), 2 * reach + 1
+    for stride in padded.strides[:2]:
+        span = 1
+        while step := min(span, width - span):
+            flat, shift = padded.ravel(), step * stride
+            extreme(flat[:-shift], flat[shift:], out=spare.ravel()[:-shift])
+            padded, spare, span = spare, padded, span + step
+    return padded[: pixels.shape[0], : pixels.shape[1]]
 
 
 def _grain(strength: Pixels) -> tuple[int, float]:

@@ -7,7 +7,7 @@ from urllib.parse import parse_qs
 from pydantic import Field
 
 from inkmoment.errors import OptionError
-from inkmoment.fields.reader import FieldOptions
+from inkmoment.fields.options import FieldOptions
 from inkmoment.recognition.options import GlyphOptions, Options
 from inkmoment.recognition.reconstruction import ReconstructionOptions
 

@@ -12,7 +12,8 @@ from fastapi import APIRouter, Request, Response
 from fastapi.routing import APIRoute
 
 from inkmoment.errors import OptionError
-from inkmoment.fields.reader import FieldReader, FieldResult
+from inkmoment.fields.reader import FieldReader
+from inkmoment.fields.results import FieldResult
 from inkmoment.imaging.decode import is_thumbnail
 from inkmoment.recognition import reconstruction
 from inkmoment.recognition.extraction import FeatureOptions, extract_features
