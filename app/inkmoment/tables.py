@@ -51,9 +51,8 @@ def read_rows(data: bytes) -> Iterator[tuple[int, list[str]]]:
         text = text[declared.end() :]
     delimiter = declared[1] if declared else _delimiter(text)
     clean = str.strip if text.isascii() else tidy
-    lines = io.TextIOWrapper(
-        io.BytesIO(text.encode()), "utf-8", newline=""
-    )  # StringIO is 4 times as large.
+    # StringIO would be four times as large.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
     del text
     line = 1
     try:

@@ -45,9 +45,8 @@ class BackpropNetwork(Classifier):
             for shape in pairwise(widths)
         ]
         biases = [np.zeros(width, np.float32) for width in widths[1:]]
-        biases[-1] -= np.log(
-            len(self.classes_) - 1
-        )  # Start at the prior, off the flat of the sigmoid.
+        # Start at the prior, off the flat of the sigmoid.
+        biases[-1] -= np.log(len(self.classes_) - 1)
         velocities = [
             (np.zeros_like(w), np.zeros_like(b)) for w, b in zip(weights, biases, strict=True)
         ]

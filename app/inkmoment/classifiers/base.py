@@ -4,7 +4,6 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.cluster import KMeans
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -40,6 +39,8 @@ def cluster_means(
 
     Returns the centres, their classes, and each sample's centre.
     """
+    from sklearn.cluster import KMeans  # slow to import, and reading never needs it
+
     centres: list[Floats] = []
     classes: list[int] = []
     centre_of = np.empty(len(X), int)

@@ -103,12 +103,9 @@ class MLP(Classifier):
             optimiser.step(self._gradients(layers, inputs, targets, rng), rate)
             progress(done)
         layers[0] = whitening @ layers[0]
-        self.arrays_ = {"mean": mean} | {
-            f"{'biases' if place % 2 else 'weights'}_{place // 2}": array.squeeze(0)
-            if place % 2
-            else array
-            for place, array in enumerate(layers)
-        }
+        self.arrays_ = {"mean": mean}
+        for depth, (weights, biases) in enumerate(zip(layers[::2], layers[1::2], strict=True)):
+            self.arrays_ |= {f"weights_{depth}": weights, f"biases_{depth}": biases.squeeze(0)}
         if not hasattr(self, "classes_"):
             self.classes_, self.n_features_in_ = np.arange(classes), len(mean)
         return self

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import numpy as np
 from pydantic import Field
-from sklearn.linear_model import Ridge
 
 from inkmoment.arrays import Floats, Ints
 from inkmoment.classifiers.base import Classifier, cluster_means, squared_distances, standardisation
@@ -32,6 +31,8 @@ class RBFNetwork(Classifier):
         self.random_state = random_state
 
     def _fit(self, X: Floats, y: Ints) -> dict[str, Floats]:
+        from sklearn.linear_model import Ridge  # slow to import, and reading never needs it
+
         arrays = standardisation(X)
         inputs = (X - arrays["mean"]) * arrays["scale"]
         centres, _, _ = cluster_means(inputs, y, self.centres, self.random_state)

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import numpy as np
 from pydantic import Field
-from sklearn.svm import SVC
 
 from inkmoment.arrays import Floats, Ints
 from inkmoment.classifiers.base import Classifier, squared_distances, standardisation
@@ -29,6 +28,8 @@ class RBFSVM(Classifier):
         self.gamma = gamma
 
     def _fit(self, X: Floats, y: Ints) -> dict[str, Floats]:
+        from sklearn.svm import SVC  # slow to import, and reading never needs it
+
         arrays = standardisation(X)
         gamma = self.gamma or 1 / X.shape[1]
         machine = SVC(C=self.C, gamma=gamma).fit((X - arrays["mean"]) * arrays["scale"], y)

@@ -39,16 +39,13 @@ class ClusterTree(Classifier):
 
     def _prepare(self) -> None:
         level = self.arrays_["points"]
-        self._levels: list[
-            tuple[Floats, Floats]
-        ] = []  # from the top: means, and half their squares
+        # From the top: the means, and half their squares.
+        self._levels: list[tuple[Floats, Floats]] = []
         while True:
             halves = np.einsum("ij,ij->i", level, level) / 2
             if len(level) % 2:  # An odd one out is paired with a copy of itself that never wins.
-                level, halves = (
-                    np.vstack([level, level[-1:]]),
-                    np.append(halves, halves.dtype.type(np.inf)),
-                )
+                level = np.vstack([level, level[-1:]])
+                halves = np.append(halves, halves.dtype.type(np.inf))
             self._levels.insert(0, (level, halves))
             if len(level) <= 2 * self.beam:
                 break
@@ -67,16 +64,12 @@ class ClusterTree(Classifier):
 
     def _closeness(self, queries: Floats) -> Floats:
         leaves, costs = self._descend(queries)
-        distances = (
-            (2 * costs + np.einsum("ij,ij->i", queries, queries)[:, None])
-            .clip(0)
-            .astype(np.float64)
-        )
+        squares = np.einsum("ij,ij->i", queries, queries)[:, None]
+        distances = (2 * costs + squares).clip(0).astype(np.float64)
         distances += 1e-6 * self._levels[-1][1][:-1].mean() + 1e-30
         farthest = np.where(np.isfinite(distances), distances, 0).max(axis=1, keepdims=True)
-        nearest = np.repeat(
-            1.5 * farthest, len(self.classes_), axis=1
-        )  # for a class that was not met
+        # A class that was not met lies beyond all that were.
+        nearest = np.repeat(1.5 * farthest, len(self.classes_), axis=1)
         classes = self.arrays_["classes"].take(leaves, mode="clip")
         np.minimum.at(nearest, (np.arange(len(queries))[:, None], classes), distances)
         closeness: Floats = -6 * np.log(nearest)

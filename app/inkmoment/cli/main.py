@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from inkmoment import __version__
-from inkmoment.cli import reading, research, serving, training
+from inkmoment.cli import reading, reproducing, selecting, serving, training
 from inkmoment.cli.output import printable
 from inkmoment.errors import InkmomentError
 
@@ -21,9 +21,9 @@ for command in (
     serving.models,
     training.train,
     training.evaluate,
-    research.select_features,
-    research.select_order,
-    research.reproduce,
+    selecting.select_features,
+    selecting.select_order,
+    reproducing.reproduce,
 ):
     app.command()(command)
 

@@ -78,16 +78,12 @@ def recognize(
     results: Sequence[Result]
     if field:
         reader, field_options = FieldReader(recognizer), FieldOptions.parse(values)
-        results, rejection = (
-            reader.read_items(_items(files), field_options),
-            reader.rejection(field_options),
-        )
+        results = reader.read_items(_items(files), field_options)
+        rejection = reader.rejection(field_options)
     else:
         options = GlyphOptions.parse(values)
-        results, rejection = (
-            recognizer.read_items(_items(files), options),
-            recognizer.rejection(options),
-        )
+        results = recognizer.read_items(_items(files), options)
+        rejection = recognizer.rejection(options)
     raise_if_all_failed(results)
     if as_json:
         print_json(Recognition(recognizer.name, recognizer.version, results, rejection))

@@ -32,8 +32,8 @@ def models(
 
     Example: inkmoment models persian-digits
     """
+    from inkmoment.recognition.cards import card_of, list_of
     from inkmoment.recognition.catalog import Catalog
-    from inkmoment.recognition.replies import card_of, list_of
     from inkmoment.recognition.store import Store
     from inkmoment.settings import load_settings
 

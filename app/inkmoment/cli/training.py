@@ -74,11 +74,11 @@ def train(
         model, report = trainer.train(
             data, plan, progress, trainer.active_version(store, name) if name else None
         )
-    version = None
+    version, file = None, dump_model(model)
     if out:
-        write_atomically(out, dump_model(model))
+        write_atomically(out, file)
     if name:
-        version = store.add(name, dump_model(model))
+        version = store.add(name, file)
         if activate:
             store.activate(name, version)
     if as_json:
@@ -146,8 +146,8 @@ def evaluate(
 
 
 def find_recipe(wanted: str) -> "Recipe":
+    from inkmoment.recognition.bundled import named_recipe
     from inkmoment.recognition.recipe import Recipe
-    from inkmoment.recognition.store import named_recipe
     from inkmoment.tables import TableError, decode_text
 
     if not (Path(wanted).is_file() or wanted.endswith((".toml", ".json"))):

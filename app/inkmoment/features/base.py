@@ -64,7 +64,6 @@ def _as_glyphs(X: Any) -> Floats:
     if glyphs.shape[1:] not in ((side, side), (side * side,)):
         raise OptionError(
             "Glyphs are square, as (count, size, size) or (count, size * size), not"
-            f" {glyphs.shape}."
-            " Put a GlyphNormaliser in front."
+            f" {glyphs.shape}. Put a GlyphNormaliser in front."
         )
     return np.ascontiguousarray(glyphs.reshape(len(glyphs), side, side))

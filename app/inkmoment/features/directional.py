@@ -85,7 +85,8 @@ def _planes(glyphs: Floats, depth: int) -> Floats:
     if depth > len(_DIRECTIONS):
         # The Hessian's eigenvalues: both negative on a dot, both positive in a hole.
         xx, yy = smooth @ (rows @ curve.T).reshape(glyphs.shape), curve @ level
-        mean, half = (xx + yy) / 2, np.sqrt(np.square((xx - yy) / 2) + np.square(slope @ sloped))
+        mean = (xx + yy) / 2
+        half = np.sqrt(np.square((xx - yy) / 2) + np.square(slope @ sloped))
         np.subtract(-mean, half, out=planes[8])
         np.subtract(mean, half, out=planes[9])
     flat = planes.reshape(depth * count, -1)

@@ -77,7 +77,11 @@ def _not_a_code(line: int, cell: str) -> DirectoryError:
 def _compiled(
     rows: Iterator[tuple[int, list[str]]], place: int, titles: list[str], most: int
 ) -> bytes:
-    keys, lines, starts, ends, blob = array("q"), array("q"), array("q"), array("q"), bytearray()
+    keys = array("q")
+    lines = array("q")
+    starts = array("q")
+    ends = array("q")
+    blob = bytearray()
     lengths: set[int] = set()
     width, previous, start = 0, None, 0
     for line, cells in rows:

@@ -8,8 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from inkmoment.fields import plausibility
+from inkmoment.fields.cutting import cut_up, split
+from inkmoment.fields.hand import Hand
 from inkmoment.fields.line import Line
-from inkmoment.fields.pieces import Hand, Piece, cut_up, joined, split
+from inkmoment.fields.pieces import Piece, joined
 
 _SURE = 0.97  # a piece read this surely, and no wider than a digit, is not cut
 _VERY_SURE = 0.995  # the same, when there are fewer pieces than digits
@@ -48,10 +50,8 @@ def free_lattice(pieces: list[Piece], hand: Hand, lengths: tuple[int, ...]) -> L
     parts: list[Piece] = []
     wholes: dict[tuple[int, int], Piece] = {}
     settled = set()  # pieces that are surely whole digits of full size
-    too_few, too_many = (
-        len(pieces) < min(lengths, default=0),
-        len(pieces) > max(lengths, default=len(pieces)),
-    )
+    too_few = len(pieces) < min(lengths, default=0)
+    too_many = len(pieces) > max(lengths, default=len(pieces))
     for piece in pieces:
         height, width = (side / hand.height for side in piece.ink.shape)
         doubtful = max(piece.shape) < (_VERY_SURE if too_few else _SURE) or width > 1.4

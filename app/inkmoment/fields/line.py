@@ -9,8 +9,9 @@ import cv2
 import numpy as np
 
 from inkmoment.arrays import Box, Floats, Pixels
-from inkmoment.fields.ruling import Rule, Wall, boxes_between, find_rules, find_teeth, find_walls
-from inkmoment.imaging.ink import reduced, scaled_box
+from inkmoment.fields.rules import Rule, find_rules
+from inkmoment.fields.walls import Wall, boxes_between, find_teeth, find_walls
+from inkmoment.imaging.ink import bounding_box, reduced, scaled_box
 from inkmoment.imaging.page import Page
 from inkmoment.imaging.paper import Marks, find_marks
 
@@ -82,10 +83,7 @@ def _mask(marks: Marks, share: float) -> Pixels:
 def _extent(mask: Pixels) -> Box:
     """The box of the marks, without lone specks."""
     crowded = cv2.boxFilter(mask, -1, (5, 5), normalize=False, borderType=cv2.BORDER_CONSTANT) >= 5
-    x, y, width, height = cv2.boundingRect(
-        mask & cv2.dilate(crowded.view(np.uint8), np.ones((5, 5), np.uint8))
-    )
-    return x, y, width, height
+    return bounding_box(mask & cv2.dilate(crowded.view(np.uint8), np.ones((5, 5), np.uint8)))
 
 
 def _remove_form(line: Line, rules: list[Rule]) -> None:
@@ -126,7 +124,8 @@ def _ink_between(mask: Pixels, top: Rule, bottom: Rule) -> int:
 
 def _draw_rule(canvas: Pixels, rule: Rule) -> None:
     reach = rule.thickness / 2 + 1.1
-    top, end = max(0, int(rule.rows.min() - reach)), max(0, int(rule.rows.max() + reach) + 1)
+    top = max(0, int(rule.rows.min() - reach))
+    end = max(0, int(rule.rows.max() + reach) + 1)
     band = canvas[top:end]
     rows = np.arange(top, top + len(band), dtype=np.float32)[:, None]
     band |= np.abs(rows - rule.rows.astype(np.float32)) <= reach

@@ -8,16 +8,18 @@ held-out training digits, and then eased so that one touch of the pen is still a
 import math
 from itertools import pairwise
 
-from inkmoment.fields.pieces import Hand, Piece
+from inkmoment.fields.hand import Hand
+from inkmoment.fields.pieces import Piece
 
 DOT_ZEROS = "۰٠"
 
-_SMALLEST_DIGIT = 0.6  # other than a zero
-_LARGEST_ZERO = 0.62
-_RING_DOUBT = 0.003  # the least doubt left between a zero and a five
+_SMALLEST_DIGIT = 0.75  # other than a zero, that costs nothing
+_LARGEST_ZERO = 0.68
+# The least doubt left between the two digits that can be rings, by what the model takes it for.
+_FIVE_AS_ZERO, _ZERO_AS_FIVE = 0.003, 0.001
 _PEN_TOUCH = 0.6  # blots
 _FULL_ZERO = 3  # blots; a smaller mark close to a digit is more likely a part of it
-_CUT, _CUT_A_STROKE = 3.0, 1.5  # for any cut, and for each stroke's width of ink that it crosses
+_CUT, _CUT_A_STROKE = 2.2, 2.0  # for any cut, and for each stroke's width of ink that it crosses
 
 
 def _over(value: float, limit: float, tolerance: float) -> float:
@@ -41,7 +43,7 @@ def digit_weights(
     shape = piece.shape
     height, width = (side / hand.height for side in piece.ink.shape)
     size, rise, blots = max(height, 0.8 * width), hand.rise(piece), piece.area / hand.stroke**2
-    too_large = _over(width, 1.4, 0.25) + _over(height, 1.6, 0.3)
+    too_large = _over(width, 0.6, 0.33) + _over(height, 1.6, 0.3)
     fit = math.exp(-too_large - _under(size, _SMALLEST_DIGIT, 0.1) - _over(abs(rise), 0.4, 0.2))
     weights = [share * fit for share in shape]
     if zero is None:
@@ -53,19 +55,19 @@ def digit_weights(
         + _under(blots, _PEN_TOUCH, 0.1)
     )
     if piece.is_part:  # The tip of any stroke looks like a zero once it is cut off.
-        as_zero += 0.8 + _under(blots, _FULL_ZERO, 0.7) + _over(abs(rise), 0.15, 0.1)
+        as_zero += 0.25 + _under(blots, _FULL_ZERO, 0.7) + _over(abs(rise), 0.15, 0.1)
     if labels[zero] not in DOT_ZEROS:  # A ring, which may be written small.
         weights[zero] = max(
             weights[zero], shape[zero] * math.exp(-as_zero - _under(size, 0.35, 0.07))
         )
         return weights
     # A mark too small to be any other digit has little shape to go by.
-    likeness = max(shape[zero], 0 if piece.is_part else 0.5 * math.exp(-_over(size, 0.3, 0.05)))
+    likeness = max(shape[zero], 0 if piece.is_part else 0.4 * math.exp(-_over(size, 0.27, 0.05)))
     if five is not None:  # These two can both be rings, told apart by size.
-        likeness = max(likeness, _RING_DOUBT * shape[five])
+        likeness = max(likeness, _FIVE_AS_ZERO * shape[five])
         weights[five] = max(
             weights[five],
-            _RING_DOUBT * shape[zero] * math.exp(-too_large - _under(size, 0.7, 0.08)),
+            _ZERO_AS_FIVE * shape[zero] * math.exp(-too_large - _under(size, 0.7, 0.08)),
         )
     weights[zero] = likeness * math.exp(-as_zero - _over(size, _LARGEST_ZERO, 0.09))
     weights[zero] *= 1 - 0.99 * _dash_likeness(piece, hand)
@@ -95,7 +97,7 @@ def parting_weight(before: Piece, after: Piece, hand: Hand) -> float:
     overlap = max(0, -gap) / min(before.ink.shape[1], after.ink.shape[1])
     smallness = max(0.0, 1 - min(before.area, after.area) / hand.stroke**2 / _FULL_ZERO)
     closeness = min(1.0, max(0.0, 1 - gap / (0.2 * hand.height)))
-    return math.exp(-4 * overlap - 6 * smallness * closeness)
+    return math.exp(-4 * overlap - 3.5 * smallness * closeness)
 
 
 def joining_weight(parts: list[Piece], hand: Hand) -> float:
@@ -106,7 +108,7 @@ def joining_weight(parts: list[Piece], hand: Hand) -> float:
             gap = (after.left - right) / hand.height
             # The larger the lesser of the two, the likelier that it is a digit of its own.
             lesser = min(1.0, 3 * min(before.area, after.area) / (hand.stroke * hand.height))
-            cost += lesser * (0.3 + 1.4 * min(1.0, max(0.0, 1 + gap / 0.2))) + _over(
+            cost += lesser * (0.3 + 1.05 * min(1.0, max(0.0, 1 + gap / 0.2))) + _over(
                 gap, 0.05, 0.08
             )
         right = max(right, after.right)

@@ -142,7 +142,9 @@ class FieldReader:
             result.reason = result.reason or Cause(
                 "wrong_format", "What is written does not fit the length or the digits asked for."
             )
-            readings = readings or Search(lattice, pattern.of_any_length()).best(1, 0)
+            if not readings:  # Show what is written, for the person who keys it in.
+                search = Search(lattice, pattern.of_any_length())
+                readings, total = search.best(top, _FAINTEST * search.total), search.everything()
         elif directory and not result.reason:
             readings, total = self._with_directory(search, readings, directory, total, top)
         readings.sort(key=lambda reading: -reading.weight)

@@ -119,10 +119,8 @@ class Search:
             elif not lengths or min(lengths) - (self._end - node) <= count <= max(lengths):
                 for edge, digits, weight, choices in self._choices_at(node, count):
                     best_after, total_after = self._completions(edge.end, count + digits)
-                    best, total = (
-                        max(best, choices[0][0] * best_after),
-                        total + weight * total_after,
-                    )
+                    best = max(best, choices[0][0] * best_after)
+                    total = total + weight * total_after
             known = self._ahead[node, count] = best, total
         return known
 

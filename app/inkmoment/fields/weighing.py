@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+from inkmoment.fields.hand import Hand, measure_hand
 from inkmoment.fields.lattice import Lattice, boxed_lattice, free_lattice
 from inkmoment.fields.line import Line
-from inkmoment.fields.pieces import Hand, Piece, measure_hand
+from inkmoment.fields.pieces import Piece
 from inkmoment.fields.plausibility import digit_weights
 from inkmoment.recognition.model import Model
 
@@ -19,7 +20,8 @@ def weighed_lattices(
     """A lattice for each line and its pieces. `lengths` are the numbers of digits expected."""
     drafts, first = [], []
     for line, pieces in lines:
-        hand, has_boxes = measure_hand(pieces, line), len(line.boxes) >= min(lengths, default=2)
+        hand = measure_hand(pieces, line)
+        has_boxes = len(line.boxes) >= min(lengths, default=2)
         boxed = boxed_lattice(pieces, line, hand) if has_boxes else None
         drafts.append((boxed, pieces, hand))
         first += _unread(boxed) if boxed else pieces

@@ -9,7 +9,6 @@ import numpy as np
 from inkmoment.arrays import Floats, Pixels
 
 _ELASTIC_GRID = 5  # control points a side: bends a stroke without making it jitter
-_BLOB_THICKNESS = 0.3  # of its extent; ink this thick is a dot, and has no centre line to redraw
 
 
 def trimmed(ink: Pixels) -> Pixels:
@@ -49,6 +48,12 @@ def distorted(ink: Pixels, rng: np.random.Generator, amount: float = 1, turn: fl
     return trimmed(ink)
 
 
+def stretched(ink: Pixels, rng: np.random.Generator, deviation: float) -> Pixels:
+    """Wider or narrower: the logarithm of its aspect ratio changes with this deviation."""
+    factor = math.exp(rng.normal(0, deviation) / 2)
+    return transformed(ink, np.diag((factor, 1 / factor)))
+
+
 def _bent(ink: Pixels, rng: np.random.Generator, share: float) -> Pixels:
     height, width = ink.shape
     extent = max(height, width)
@@ -74,58 +79,11 @@ def _pressed(ink: Pixels, level: float) -> Pixels:
         )
     width = 2 + int((0.5 - level) * max(ink.shape) / 8)
     padded = cv2.copyMakeBorder(ink, width, width, width, width, cv2.BORDER_CONSTANT)
-    return cv2.dilate(padded, _pen(width))
+    return cv2.dilate(padded, round_pen(width))
 
 
 @cache
-def _pen(width: int) -> Pixels:
+def round_pen(width: int) -> Pixels:
     if width < 3:
         return np.ones((width, width), np.uint8)
     return cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (width, width))
-
-
-def stroke_width(ink: Pixels) -> float:
-    """The mean width of the strokes: twice their area over their outline."""
-    mask = (ink > 100).view(np.uint8)
-    outlines, _ = cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)
-    return 2 * cv2.countNonZero(mask) / max(1, sum(len(outline) + 2 for outline in outlines))
-
-
-def centre_line(ink: Pixels) -> Pixels | None:
-    """The strokes thinned to one pixel, by Zhang and Suen's rule; None for a dot."""
-    if stroke_width(ink) > _BLOB_THICKNESS * max(ink.shape):
-        return None
-    large = cv2.GaussianBlur(np.pad(transformed(ink, np.eye(2)), 2), (0, 0), 0.7)
-    mask = (large > 0.3 * large.max()).astype(np.uint8)
-    pieces, _, _, centres = cv2.connectedComponentsWithStats(mask)
-    small = cv2.connectedComponentsWithStats(mask)[2][:, 4] < 0.012 * max(mask.shape) ** 2
-    area = -1
-    while area != (area := cv2.countNonZero(mask)):
-        for survivors in _thinning_tables():
-            mask &= cv2.LUT(cv2.filter2D(mask, -1, _NEIGHBOUR_BITS), survivors)
-    for x, y in centres[:pieces][small].round().astype(int):  # The rule can eat a dot whole.
-        mask[y, x] = 1
-    return trimmed(mask * np.uint8(255)) if area else None
-
-
-def redrawn(line: Pixels, rng: np.random.Generator) -> Pixels:
-    """A centre line drawn again, with a pen from a fine-liner to a marker."""
-    width = max(1, round(max(line.shape) * math.exp(rng.uniform(-3.9, -2.1))))
-    padded = cv2.copyMakeBorder(line, width, width, width, width, cv2.BORDER_CONSTANT)
-    smooth = cv2.GaussianBlur(cv2.dilate(padded, _pen(width)), (3, 3), 0.6)
-    return trimmed(cv2.convertScaleAbs(smooth, alpha=1.3))
-
-
-# One bit a neighbour, clockwise from the top.
-_NEIGHBOUR_BITS = np.array([[128, 1, 2], [64, 0, 4], [32, 16, 8]], np.float32)
-
-
-@cache
-def _thinning_tables() -> tuple[Pixels, Pixels]:
-    bits = (np.arange(256)[:, None] >> np.arange(8)) & 1
-    north, east, south, west = bits[:, ::2].T
-    crossings = ((bits == 0) & (np.roll(bits, -1, axis=1) == 1)).sum(axis=1)
-    simple = (crossings == 1) & (bits.sum(axis=1) >= 3) & (bits.sum(axis=1) <= 6)
-    first = simple & (north * east * south == 0) & (east * south * west == 0)
-    second = simple & (north * east * west == 0) & (north * south * west == 0)
-    return (~first).astype(np.uint8), (~second).astype(np.uint8)

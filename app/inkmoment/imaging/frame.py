@@ -99,6 +99,7 @@ def _outer_line(mask: Pixels, side: int) -> _Line | None:
 
 
 def _median(values: Floats) -> float:
+    """The upper of the two middle values, so that a thickness stays a whole number."""
     return float(np.partition(values, len(values) // 2)[len(values) // 2])
 
 

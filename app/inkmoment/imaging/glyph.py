@@ -51,11 +51,9 @@ def _resample(ink: Pixels, frame: _Frame, glyph: Pixels) -> None:
         wide, tall = _average(round(4 * across)), _average(round(4 * down))
         dx, dy = len(wide) // 2, len(tall) // 2
         padded = cv2.copyMakeBorder(ink, dy, dy, dx, dx, cv2.BORDER_CONSTANT)
-        ink, x, y = (
-            cv2.sepFilter2D(padded, -1, wide, tall, borderType=cv2.BORDER_CONSTANT),
-            x + dx,
-            y + dy,
-        )
+        ink = cv2.sepFilter2D(padded, -1, wide, tall, borderType=cv2.BORDER_CONSTANT)
+        x = x + dx
+        y = y + dy
     middle = (size - 1) / 2
     to_ink = np.array(((across, 0, x - across * middle), (0, down, y - down * middle)))
     cv2.warpAffine(ink, to_ink, (size, size), glyph, cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
@@ -91,7 +89,8 @@ def _spread(ink: Pixels) -> _Frame:
 
 def _spread_whole(ink: Pixels) -> _Frame:
     x, y, across, down = _centroid_and_deviations(ink)
-    (x, half_width), (y, half_height) = _span(x, across, ink.shape[1]), _span(y, down, len(ink))
+    (x, half_width) = _span(x, across, ink.shape[1])
+    (y, half_height) = _span(y, down, len(ink))
     return _softened(x, y, half_width, half_height)
 
 

@@ -6,8 +6,9 @@ import cv2
 import numpy as np
 
 from inkmoment.arrays import Floats, Pixels
-from inkmoment.imaging.distort import stroke_width, trimmed
+from inkmoment.imaging.distort import trimmed
 from inkmoment.imaging.ink import shrunk
+from inkmoment.imaging.strokes import stroke_width
 
 _SIDE = 64
 

@@ -51,9 +51,8 @@ def check_work(
             settings.max_basis_bytes,
             "max_basis_bytes",
         )
-    building = 100 * sum(
-        side**2 for side in set(sides)
-    )  # Making a value costs about 100 uses of it.
+    # Making a value costs about 100 uses of it.
+    building = 100 * sum(side**2 for side in set(sides))
     if rows * (building + passes * sum(side**2 for side in sides)) > settings.max_work:
         raise LimitError(
             f"This needs too many multiplications: {advice}", settings.max_work, "max_work"

@@ -32,9 +32,7 @@ class Beliefs:
 
     labels: Floats
     classes: Floats
-    angles: Floats | None = (
-        None  # for each label: the turn, in degrees anticlockwise, that it implies
-    )
+    angles: Floats | None = None  # the turn that each label implies, in degrees anticlockwise
 
 
 class Model:
@@ -77,9 +75,8 @@ class Model:
     def form(self, classes: Floats, label: int) -> Form | None:
         if not self._has_forms:
             return None
-        return self.manifest.classes[int(np.where(self._label_of == label, classes, -1).argmax())][
-            1
-        ]
+        _, form = self.manifest.classes[np.where(self._label_of == label, classes, -1).argmax()]
+        return form
 
     def upright_scores(self, inks: Sequence[Pixels], look_again: bool = True) -> Floats:
         """(count, outputs but "turned"). A doubtful glyph is averaged over small distortions."""

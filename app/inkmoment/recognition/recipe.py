@@ -46,6 +46,9 @@ class Preprocess(_Section):
 
 class Training(_Section):
     distortion: Annotated[float, Field(ge=0, le=3)] = 0
+    # These two are left out when unset, so that a replica of release 1.0 still opens the model.
+    stretch: Annotated[float, Field(ge=0, le=1, exclude_if=lambda value: not value)] = 0
+    faithful_redrawing: Annotated[bool, Field(exclude_if=lambda value: not value)] = False
     redrawn: Share = 0
     rescanned: Share = 0
     rescan_size: Annotated[int, Field(ge=8, le=128)] = 20

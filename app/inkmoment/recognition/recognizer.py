@@ -94,19 +94,16 @@ class Recognizer:
 
     def _work_out_rules(self, options: GlyphOptions) -> tuple[Bools, Rejection | None]:
         curve = self.model.calibration(options.rotation).curve
-        return decision.allowed_labels(self.model, options.only), decision.rejection_for(
-            curve, options
-        )
+        allowed = decision.allowed_labels(self.model, options.only)
+        return allowed, decision.rejection_for(curve, options)
 
     def _decide(self, found: list[tuple[Result, Ink]], options: GlyphOptions) -> None:
         model, (allowed, rejection) = self.model, self._rules(options)
         beliefs = model.believe([ink.pixels for _, ink in found], options.rotation)
         probabilities, order = beliefs.labels, -beliefs.labels
         if options.only:
-            probabilities, order = (
-                decision.restricted(probabilities, allowed),
-                np.where(allowed, order, 1),
-            )
+            probabilities = decision.restricted(probabilities, allowed)
+            order = np.where(allowed, order, 1)
         ranks = order.argsort(axis=1, kind="stable")[:, : min(options.top, int(allowed.sum()))]
         confidences = decision.reported(np.take_along_axis(probabilities, ranks, axis=1))
         rows = zip(found, ranks.tolist(), confidences.tolist(), strict=True)
@@ -124,9 +121,7 @@ class Recognizer:
                     decision.NOT_A_CHARACTER if beliefs.labels[row].sum() < 0.5 else reason
                 )
             else:
-                result.status, result.text, result.ascii = (
-                    "read",
-                    self.labels[best],
-                    model.ascii[best],
-                )
+                result.status = "read"
+                result.text = self.labels[best]
+                result.ascii = model.ascii[best]
                 result.form = model.form(beliefs.classes[row], best)

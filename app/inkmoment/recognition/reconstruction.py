@@ -91,11 +91,9 @@ def reconstruct(
             for order in options.order
         ]
         images = basis.reconstruct(basis.moments(glyph) * np.array(used))
-        result.status, result.ink, result.glyph = (
-            "read",
-            _data_url(source / 255),
-            _data_url(glyph[0]),
-        )
+        result.status = "read"
+        result.ink = _data_url(source / 255)
+        result.glyph = _data_url(glyph[0])
         for order, image, mse, accuracy in zip(
             options.order, images, *basis.errors(glyph, images), strict=True
         ):

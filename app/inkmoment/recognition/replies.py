@@ -1,4 +1,4 @@
-"""The documents that the routes send and the command line prints."""
+"""The readings that the routes send and the command line prints."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,12 +7,9 @@ from typing import Any
 import orjson
 
 from inkmoment.errors import InkmomentError
-from inkmoment.recognition.catalog import Catalog
 from inkmoment.recognition.extraction import FeatureResult
-from inkmoment.recognition.recognizer import Recognizer
 from inkmoment.recognition.reconstruction import ReconstructionResult
 from inkmoment.recognition.results import Outcome, Rejection, Result
-from inkmoment.recognition.store import Store, bundled_card, is_bundled
 
 
 @dataclass
@@ -36,40 +33,6 @@ class Reconstructions:
     results: list[ReconstructionResult]
 
 
-@dataclass
-class ModelSummary:
-    """`accuracy` is on images held out from training. `base` is what it was adapted from."""
-
-    name: str
-    version: str
-    labels: list[str]
-    description: str
-    classifier: str
-    bundled: bool
-    accuracy: float | None
-    base: str | None
-
-
-@dataclass
-class ModelCard(ModelSummary):
-    """`card` is a bundled model's own page, in Markdown. `results` are from training."""
-
-    versions: list[str]
-    active: str | None
-    recipe: dict[str, Any]
-    results: dict[str, Any]
-    card: str | None
-
-
-@dataclass
-class ModelList:
-    """`inactive` names the models that have versions, but none in service."""
-
-    models: list[ModelSummary]
-    inactive: list[str]
-    default: str
-
-
 def to_json(document: Any) -> bytes:
     return orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY)
 
@@ -80,41 +43,3 @@ def raise_if_all_failed(results: Sequence[Outcome]) -> None:
         error = InkmomentError(cause.detail)
         error.code = cause.code
         raise error
-
-
-def summary_of(served: Recognizer, store: Store) -> ModelSummary:
-    manifest = served.model.manifest
-    accuracy = manifest.results.get("accuracy")
-    return ModelSummary(
-        served.name,
-        served.version,
-        served.labels,
-        manifest.recipe.description,
-        manifest.recipe.classifier.kind,
-        is_bundled(store.path(served.name, served.version)),
-        accuracy if isinstance(accuracy, float) else None,
-        manifest.base,
-    )
-
-
-def list_of(catalog: Catalog, default: str) -> ModelList:
-    served, store = catalog.load_all(), catalog.store
-    inactive = sorted(set(store.names()) - {each.name for each in served})
-    return ModelList([summary_of(each, store) for each in served], inactive, default)
-
-
-def card_of(wanted: str, catalog: Catalog) -> ModelCard:
-    """Of the version named, else the active one, else the newest."""
-    store = catalog.store
-    if "@" not in wanted and store.active(wanted) is None:
-        wanted += f"@{list(store.versions(wanted))[-1]}"
-    served = catalog.get(wanted)
-    summary, manifest = summary_of(served, store), served.model.manifest
-    return ModelCard(
-        **vars(summary),
-        versions=list(store.versions(served.name)),
-        active=store.active(served.name),
-        recipe=manifest.recipe.model_dump(mode="json"),
-        results=manifest.results,
-        card=bundled_card(served.name) if summary.bundled else None,
-    )

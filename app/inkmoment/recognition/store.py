@@ -8,19 +8,14 @@
 import re
 from pathlib import Path
 
-from inkmoment.errors import ConflictError, RecipeError, UnknownModelError, UnknownVersionError
+from inkmoment.errors import ConflictError, UnknownModelError, UnknownVersionError
+from inkmoment.recognition.bundled import BUNDLED, is_bundled
 from inkmoment.recognition.model import Model
 from inkmoment.recognition.model_file import parse_model, read_model_file
-from inkmoment.recognition.recipe import Recipe
 from inkmoment.storage import check_name, is_name, locked, write_atomically
 
 SUFFIX = ".safetensors"
 
-_PACKAGE = Path(__file__).parents[1]
-# The wheel carries the checkout's models/ inside the package.
-BUNDLED = (
-    _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1] / "models"
-)
 _VERSION = re.compile(r"[0-9]+(\.[0-9]+)?")
 
 
@@ -87,7 +82,7 @@ class Store:
         return version
 
     def activate(self, name: str, version: str) -> None:
-        self.path(name, version)
+        self.path(name, version)  # before the lock makes a folder for an unknown name
         with locked(self._root / name):
             self.load(name, version)
             history = dict.fromkeys([version, *self.succession(name)])
@@ -115,32 +110,6 @@ class Store:
         )
         found = {file.stem: file for file in files if _VERSION.fullmatch(file.stem)}
         return dict(sorted(found.items(), key=lambda item: [int(n) for n in item[0].split(".")]))
-
-
-def is_bundled(path: Path) -> bool:
-    return path.parents[1] == BUNDLED
-
-
-def bundled_card(name: str) -> str | None:
-    card = BUNDLED / name / "card.md"
-    return card.read_text("utf-8") if card.is_file() else None
-
-
-def recipe_files() -> dict[str, Path]:
-    """The recipes that have names: those of the bundled models, and those of the papers."""
-    bundled = {path.parent.name: path for path in sorted(BUNDLED.glob("*/recipe.toml"))}
-    return bundled | {
-        path.stem: path for path in sorted(Path(__file__).parent.glob("recipes/*.toml"))
-    }
-
-
-def named_recipe(name: str) -> Recipe:
-    known = recipe_files()
-    if name not in known:
-        raise RecipeError(
-            f"There is no recipe named {name[:80]!r}. The known ones are: {', '.join(known)}."
-        )
-    return Recipe.parse(known[name].read_text("utf-8"))
 
 
 def _listing(folder: Path, pattern: str) -> list[Path]:

@@ -30,9 +30,8 @@ class Multipart:
             )
         self._delimiter = b"\r\n--" + (boundary[1] or boundary[2]).encode("latin-1")
         self._open_part = open_part
-        self._sink: Sink | None = (
-            len  # The preamble is dropped. None: between a delimiter and a part.
-        )
+        # None between a delimiter and a part. The first sink drops the preamble.
+        self._sink: Sink | None = len
         self._rest = b"\r\n"
         self._ended = False
 
@@ -71,6 +70,5 @@ def _names(headers: bytes) -> tuple[str, str | None]:
     filename = values.get(b"filename")
     if b"filename*" in values:
         filename = unquote_to_bytes(values[b"filename*"].rpartition(b"'")[2])
-    return values.get(b"name", b"").decode(
-        errors="replace"
-    ), None if filename is None else filename.decode(errors="replace")
+    name = values.get(b"name", b"").decode(errors="replace")
+    return name, None if filename is None else filename.decode(errors="replace")

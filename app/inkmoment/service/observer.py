@@ -55,10 +55,8 @@ class Observer:
                 await problem(500, "internal_error", detail)(scope, receive, stamped)
         # The route's pattern and not the path, which is the client's text and is unbounded.
         route = getattr(scope.get("route"), "path", "unknown")
-        method, seconds = (
-            scope["method"] if scope["method"] in _METHODS else "OTHER",
-            time.perf_counter() - started,
-        )
+        method = scope["method"] if scope["method"] in _METHODS else "OTHER"
+        seconds = time.perf_counter() - started
         self._metrics.note_request(method, route, status, seconds)
         if self._logs_probes if route in _PROBES else self._logs:
             log_request(

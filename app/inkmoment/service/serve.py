@@ -1,10 +1,12 @@
 """Run the service under uvicorn, which replaces a dead worker and drains on SIGTERM."""
 
+import gc
 import os
 import tempfile
 from contextlib import ExitStack
 
 import uvicorn
+from starlette.types import ASGIApp
 
 from inkmoment.service.logs import configuration
 from inkmoment.settings import Settings
@@ -18,7 +20,7 @@ def serve(host: str, port: int, workers: int | None, settings: Settings) -> None
         if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = stack.enter_context(_metrics_folder(settings))
         uvicorn.run(
-            "inkmoment.service.app:create_app",
+            f"{__name__}:_worker_app",
             factory=True,
             host=host,
             port=port,
@@ -32,6 +34,17 @@ def serve(host: str, port: int, workers: int | None, settings: Settings) -> None
             timeout_graceful_shutdown=settings.drain_timeout,
             timeout_worker_healthcheck=30,
         )
+
+
+def _worker_app() -> ASGIApp:
+    gc.disable()  # Importing makes many objects and no garbage, so collecting only delays it.
+    try:
+        from inkmoment.service.app import create_app
+
+        return create_app()
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _cpu_quota() -> int:

@@ -21,9 +21,8 @@ _SHAPE = ("with shape", "with shape and form")
 
 def run(study: Study) -> None:
     def letter_forms(entries: list[Entry]) -> list[Entry]:
-        forms = sorted({entry.form for entry in entries if entry.form.endswith(_POSITIONS)})[
-            : study.sized(6, None)
-        ]
+        every = sorted({entry.form for entry in entries if entry.form.endswith(_POSITIONS)})
+        forms = every[: study.sized(6, None)]
         return [replace(entry, label=entry.form) for entry in entries if entry.form in forms]
 
     samples = study.load("hmbd-train", study.sized(10, 48), letter_forms)

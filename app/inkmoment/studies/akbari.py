@@ -29,11 +29,10 @@ def _orders(study: Study, samples: list[Sample]) -> None:
         [sample.ink for sample in samples[:: max(1, len(samples) // 500)]]
     )
     size, rows = glyphs.shape[1], []
+    uncached_basis = moment_basis.__wrapped__
     for order in range(4, 39, study.sized(8, 2)):
         start = time.perf_counter()
-        basis = moment_basis.__wrapped__(
-            "zernike", size, diameter_for("image-in-disc", size), order, 4
-        )  # not from the cache
+        basis = uncached_basis("zernike", size, diameter_for("image-in-disc", size), order, 4)
         built = time.perf_counter()
         moments = basis.moments(glyphs)
         each = (time.perf_counter() - built) / len(glyphs)
@@ -141,17 +140,13 @@ def _growth(study: Study) -> None:
     recipe = study.recipe.changed(
         features=[{"kind": "zernike", "min_order": 4, "order": 20, "output": "complex"}]
     )
-    train, test = (
-        study.load("hoda-digits-train", study.sized(30, None)),
-        study.load("hoda-digits-test", study.sized(3, 100)),
-    )
+    train = study.load("hoda-digits-train", study.sized(30, None))
+    test = study.load("hoda-digits-test", study.sized(3, 100))
     order = study.rng.permutation(len(train))
-    X, labels, queries, truth = (
-        features_of(recipe, train)[order],
-        labels_of(train)[order],
-        features_of(recipe, test),
-        labels_of(test),
-    )
+    X = features_of(recipe, train)[order]
+    labels = labels_of(train)[order]
+    queries = features_of(recipe, test)
+    truth = labels_of(test)
     rows = []
     for count in study.sized((100, 300), (1000, 3000, 10_000, 30_000, 60_000)):
         points, halves = X[:count], (X[:count] ** 2).sum(axis=1) / 2

@@ -85,17 +85,10 @@ def _recognition(study: Study, samples: list[Sample]) -> None:
             network = study.recipe.make_classifier().set_params(
                 hidden=hidden, epochs=study.sized(5, 1000)
             )
-            results[-1].append(
-                100
-                * network.fit(features[output][train], labels[train]).score(
-                    features[output][test], labels[test]
-                )
-            )
-        results[-1].append(
-            percent_right(
-                study.default_model([samples[i] for i in train]), [samples[i] for i in test]
-            )
-        )
+            network.fit(features[output][train], labels[train])
+            results[-1].append(100 * network.score(features[output][test], labels[test]))
+        default = study.default_model([samples[i] for i in train])
+        results[-1].append(percent_right(default, [samples[i] for i in test]))
         study.progress("draws of writers", (draw + 1) / draws)
     names = [
         (

@@ -10,10 +10,10 @@ from typing import Any, Literal, TypeAlias, TypeVar
 import numpy as np
 
 from inkmoment.arrays import Floats
+from inkmoment.recognition.bundled import named_recipe
 from inkmoment.recognition.encoder import Encoder
 from inkmoment.recognition.model import Model
 from inkmoment.recognition.recipe import Recipe
-from inkmoment.recognition.store import named_recipe
 from inkmoment.settings import Settings
 from inkmoment.training.dataset import Sample, load_dataset
 from inkmoment.training.defaults import default_recipe
@@ -65,12 +65,8 @@ class Study:
             entries, places = choose(entries), defaultdict(list)
             for place, entry in enumerate(entries):
                 places[entry.label].append(place)
-            return [
-                entries[i]
-                for i in sorted(
-                    i for own in places.values() for i in self.rng.permutation(own)[:each]
-                )
-            ]
+            drawn = (i for own in places.values() for i in self.rng.permutation(own)[:each])
+            return [entries[i] for i in sorted(drawn)]
 
         return load_dataset(
             find_dataset(name, self._settings), self._settings, self.progress, some

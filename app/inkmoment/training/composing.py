@@ -95,9 +95,8 @@ class Composer:
             np.median([len(s.ink) for s in samples if s.label not in DOT_ZEROS] or [_DIGIT_HEIGHT])
         )
         dots = [max(s.ink.shape) for s in samples if s.label in DOT_ZEROS]
-        stretched = (
-            bool(dots) and np.median(dots) > 0.7 * usual
-        )  # Some sources enlarge every digit.
+        # Some sources enlarge every digit.
+        stretched = bool(dots) and np.median(dots) > 0.7 * usual
         scale = 1 if 0.85 < usual / _DIGIT_HEIGHT < 1.15 else _DIGIT_HEIGHT / usual
         pool = defaultdict(list)
         for sample in samples:

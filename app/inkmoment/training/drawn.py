@@ -8,7 +8,8 @@ from PIL import Image, ImageDraw, ImageFont
 
 from inkmoment.arrays import Pixels
 from inkmoment.errors import DatasetError
-from inkmoment.imaging.distort import stroke_width, trimmed
+from inkmoment.imaging.distort import trimmed
+from inkmoment.imaging.strokes import stroke_width
 
 
 def printed(text: str, font_file: str, folder: Path | None) -> Pixels:

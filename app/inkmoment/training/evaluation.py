@@ -100,7 +100,10 @@ def _label_shares(model: Model, inks: list[Pixels], rotation: Rotation) -> Float
 def in_model_labels(model: Model, samples: Sequence[Sample]) -> list[Sample]:
     """Spell labels as the model does: digits in its script, letters folded as in training."""
     spelling = {
-        old: new for source in model.manifest.recipe.sources for old, new in source.relabel.items()
+        old: new
+        for source in model.manifest.recipe.sources
+        for old, new in source.relabel.items()
+        if source.calibrate or not old.isdecimal()  # Digits borrowed from another script stay its.
     }
     for label in {sample.label for sample in samples}:
         if label.isascii() and (number := ascii_digits(label)) and number in model.ascii:
@@ -124,9 +127,8 @@ def evaluate_dataset(
         )
     evaluation = evaluate(model, known, rotation, progress)
     unknown = Counter(sample.label for sample in samples if sample.label not in model.labels)
-    return evaluation, evaluation.summary() | {"unknown_labels": dict(unknown)} | skipped_report(
-        dataset
-    )
+    left_out = {"unknown_labels": dict(unknown)} | skipped_report(dataset)
+    return evaluation, evaluation.summary() | left_out
 
 
 def skipped_report(dataset: Dataset) -> dict[str, Any]:

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from inkmoment.arrays import Floats, Ints, Pixels
-from inkmoment.imaging.distort import centre_line, distorted, redrawn
+from inkmoment.imaging.distort import distorted, stretched
 from inkmoment.imaging.ink import shrunk
 from inkmoment.imaging.noise import dusty, rescanned
 from inkmoment.imaging.scribbles import non_character
+from inkmoment.imaging.strokes import centre_line, redrawn, survives_thinning
 from inkmoment.recognition.encoder import Encoder
 from inkmoment.recognition.manifest import Manifest
 from inkmoment.recognition.recipe import Training
@@ -16,9 +17,8 @@ from inkmoment.training.dataset import Sample
 from inkmoment.training.parallel import spread
 
 BLOCK = 1024
-_AS_WRITTEN = (
-    0.1  # the share left undistorted, since resampling smooths what a scanner leaves sharp
-)
+# The share left undistorted, since resampling smooths what a scanner leaves sharp.
+_AS_WRITTEN = 0.1
 
 
 class Lessons:
@@ -72,7 +72,7 @@ class Lessons:
         """For the last epochs, so that the network ends nearer to real handwriting."""
         halved = {
             name: getattr(self._training, name) / 2
-            for name in ("distortion", "redrawn", "rescanned")
+            for name in ("distortion", "stretch", "redrawn", "rescanned")
         }
         return self._manifest.model_copy(
             update={"recipe": self._manifest.recipe.changed(training=halved)}
@@ -80,7 +80,9 @@ class Lessons:
 
     def _line(self, index: int) -> Pixels | None:
         if index not in self._lines:
-            self._lines[index] = centre_line(_manageable(self._inks[index], self._manifest))
+            ink = _manageable(self._inks[index], self._manifest)
+            unfit = self._training.faithful_redrawing and not survives_thinning(ink)
+            self._lines[index] = None if unfit else centre_line(ink)
         return self._lines[index]
 
 
@@ -96,6 +98,8 @@ def encode(encoder: Encoder, inks: Sequence[Pixels]) -> Floats:
 
 def vary(ink: Pixels, training: Training, rng: np.random.Generator, turn: float = 0) -> Pixels:
     if turn or (training.distortion and rng.random() > _AS_WRITTEN):
+        if training.stretch:
+            ink = stretched(ink, rng, training.stretch)
         ink = distorted(ink, rng, training.distortion, turn)
     if rng.random() < training.rescanned:
         ink = rescanned(ink, rng, training.rescan_size)

@@ -115,9 +115,8 @@ class Runner:
                     with self._jobs.editing(job_id) as job:
                         if job.state == "running" and not job.version:
                             job.stage, job.progress = self._progress
-                            if (
-                                self.stopping.is_set()
-                            ):  # Another worker, or the next start, takes it.
+                            if self.stopping.is_set():
+                                # Another worker, or the next start, takes it.
                                 job.state, job.stage, job.progress = "queued", None, 0
                     if job.state == "queued":
                         os._exit(0)

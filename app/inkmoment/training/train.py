@@ -48,10 +48,8 @@ def read_training_data(
 ) -> Dataset:
     """The set at `path`, or with no path, those that the recipe names."""
     if path is not None:
-        if plan.recipe and plan.recipe.sources:
-            plan.recipe = plan.recipe.changed(
-                sources=[], description=""
-            )  # They are not what it learns from.
+        if plan.recipe and plan.recipe.sources:  # They are not what it learns from.
+            plan.recipe = plan.recipe.changed(sources=[], description="")
         return load_dataset(path, settings, progress, plan.check)
     if plan.recipe is None:
         raise DatasetError("Give a data set to train on, or a recipe that names its own.")
@@ -65,10 +63,8 @@ def train(
     started, samples, base = time.monotonic(), dataset.samples, plan.base
     check_trainable([sample.label for sample in samples], 1 if base else 2)
     if base:
-        samples, recipe = (
-            in_model_labels(base.model, samples),
-            adapting_recipe(base.model, len(samples)),
-        )
+        samples = in_model_labels(base.model, samples)
+        recipe = adapting_recipe(base.model, len(samples))
     else:
         recipe = plan.recipe or default_recipe(samples)
 
@@ -99,9 +95,8 @@ def train(
     model.manifest.results = results
     model.manifest.base = f"{base.name}@{base.version}" if base else None
     compared = {"active": _figure(rival, held_out), "base": _figure(base, held_out)}
-    return model, results | compared | skipped_report(dataset) | {
-        "seconds": round(time.monotonic() - started, 1)
-    }
+    took = {"seconds": round(time.monotonic() - started, 1)}
+    return model, results | compared | skipped_report(dataset) | took
 
 
 def active_version(store: Store, name: str) -> Recognizer | None:

@@ -17,12 +17,14 @@ class Health:
     status: str
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz", summary="Is the worker alive?")
 async def healthz() -> Health:
     """Answers from the event loop, however busy the reading threads are."""
     return Health("ok")
 
 
+@router.head("/readyz", response_model=None, include_in_schema=False)
 @router.get(
     "/readyz",
     summary="Are the models loaded and warm?",

@@ -7,9 +7,9 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 
 from inkmoment.errors import OverloadedError
+from inkmoment.recognition.bundled import named_recipe
 from inkmoment.recognition.options import Options
 from inkmoment.recognition.recipe import Recipe
-from inkmoment.recognition.store import named_recipe
 from inkmoment.service.bodies import save_form
 from inkmoment.service.examples import BINARY
 from inkmoment.service.problems import documented

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from inkmoment.recognition.replies import ModelCard, ModelList, card_of, list_of
+from inkmoment.recognition.cards import ModelCard, ModelList, card_of, list_of
 from inkmoment.recognition.store import SUFFIX
 from inkmoment.service.bodies import save_file
 from inkmoment.service.examples import raw_body

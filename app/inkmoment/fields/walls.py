@@ -1,6 +1,5 @@
-"""Find the printed lines of a field: rules along it, and the walls or comb teeth across it."""
+"""Find the printed lines across a field, a box's walls or a comb's teeth, and the boxes between."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
@@ -8,25 +7,12 @@ from statistics import median
 import cv2
 import numpy as np
 
-from inkmoment.arrays import Floats, Ints, Pixels
+from inkmoment.arrays import Floats, Pixels
+from inkmoment.fields.rules import Rule, band_at
 
-_STRIPS = 24  # a rule is followed strip by strip, so that it may bend
-_STEEPEST = 0.15  # a slope of 8.5 degrees
-_RULE_COVER = 0.62  # of the field's width; separate boxes leave gaps
-_MOST_RULES = 6
 _WALL_COVER = 0.88  # of the height between two rules
 _WALL_SAMPLES = np.linspace(0.06, 0.94, 20)[:, None]  # of that height
 _LEANS = np.linspace(-0.09, 0.09, 7)  # of a wall from the perpendicular, in perspective
-
-
-@dataclass(slots=True)
-class Rule:
-    rows: Floats  # its middle, in every column
-    thickness: float
-    inked: Pixels  # 1 in each column where it is printed
-
-    def row_at(self, x: float) -> float:
-        return float(self.rows[min(max(0, int(x)), len(self.rows) - 1)])
 
 
 @dataclass(slots=True)
@@ -43,93 +29,11 @@ class Wall:
         return self.x + self.lean * self.height / 2
 
 
-def find_rules(mask: Pixels) -> list[Rule]:
-    """Long, thin and nearly level lines, from the top down. `mask` is cropped to the marks."""
-    height, width = mask.shape
-    if width < 2 * _STRIPS:
-        return []
-    strips = _strip_sums(mask) > 0
-    depth = median((height - strips.argmax(axis=1) - strips[:, ::-1].argmax(axis=1)).tolist())
-    depth = max(min(depth, width / 3), min(30, width / 10))
-    thickest = max(4, round(0.1 * depth))
-    thin = mask - cv2.morphologyEx(
-        mask, cv2.MORPH_OPEN, np.ones((thickest + 1 | 1, 1), np.uint8), borderValue=0
-    )
-    widened = cv2.dilate(thin, np.ones((3, 1), np.uint8))
-    runs = cv2.morphologyEx(
-        widened, cv2.MORPH_OPEN, np.ones((1, min(31, round(0.25 * depth)) | 1), np.uint8)
-    )
-    if np.count_nonzero(runs.max(axis=0)) < _RULE_COVER * width:
-        return []
-    rules = (_followed(thin, guess, thickest) for guess in _straight_lines(runs, thickest))
-    whole = (rule for rule in rules if np.count_nonzero(rule.inked) >= _RULE_COVER * width)
-    return sorted(whole, key=lambda rule: rule.row_at(width / 2))
-
-
-def _strip_sums(mask: Pixels) -> Ints:
-    """(strips, rows): the marked pixels in each row of each upright strip."""
-    edges = np.arange(_STRIPS + 1) * mask.shape[1] // _STRIPS
-    corners = cv2.integral(mask).T[edges]
-    down = corners[1:] - corners[:-1]
-    return np.asarray(down[:, 1:] - down[:, :-1])
-
-
-def _straight_lines(runs: Pixels, thickest: int) -> Iterator[Floats]:
-    """A Hough transform over strips: the rows of each line that much of `runs` lies near."""
-    height, width = runs.shape
-    slack = max(1, width // 250)
-    reach = int(min(_STEEPEST * width, height) / 2) + 1
-    cover = np.zeros((_STRIPS, height + 2 * reach), np.float32)
-    cover[:, reach:-reach] = (
-        _strip_sums(cv2.dilate(runs, np.ones((2 * slack + 1, 1), np.uint8))) / width
-    )
-    rises = np.arange(-reach, reach + 1, slack)
-    shifts = np.rint(rises[:, None] * (np.arange(1, 2 * _STRIPS, 2) / _STRIPS - 1)).astype(int)
-    windows = np.lib.stride_tricks.sliding_window_view(cover, height, axis=1)
-    votes = windows[np.arange(_STRIPS), reach + shifts].sum(axis=1)
-    votes = cv2.GaussianBlur(votes, (3, 3), 0.5, borderType=cv2.BORDER_REPLICATE)
-    for _ in range(_MOST_RULES):
-        _, best, _, (row, rise) = cv2.minMaxLoc(votes)
-        if best < _RULE_COVER - 0.1:
-            return
-        yield row + rises[rise] * (np.arange(width) * (2 / width) - 1)
-        apart = thickest + 2 * slack + 4
-        votes[:, max(0, row - apart) : row + apart + 1] = 0
-
-
-def _band(mask: Pixels, rows: Floats) -> Pixels:
-    """`mask` at `rows`, which has a column for each of its columns; 0 outside it."""
-    columns = np.empty(rows.shape, np.float32)
-    columns[:] = np.arange(mask.shape[1])
-    return cv2.remap(mask, columns, rows.astype(np.float32), cv2.INTER_NEAREST)
-
-
-def _followed(thin: Pixels, guess: Floats, thickest: int) -> Rule:
-    """Bend a straight guess to the line's own middle, as seen where nothing touches it."""
-    width = len(guess)
-    reach = thickest + 1 + width // 250
-    offsets, whole_rows = np.arange(-reach, reach + 1, dtype=np.float32), guess.round()
-    band = _band(thin, whole_rows.astype(np.float32) + offsets[:, None])
-    counts = band.sum(axis=0, dtype=np.uint8).astype(int)
-    thickness = 1 + int(np.bincount(counts, minlength=2)[1:].argmax())
-    plain = np.flatnonzero((counts > 0) & (np.abs(counts - thickness) <= 1))
-    rows = guess
-    if each := len(plain) // (_STRIPS // 2):
-        middles = whole_rows - guess + offsets @ band.astype(np.float32) / np.maximum(counts, 1)
-        groups = plain[: each * (_STRIPS // 2)].reshape(-1, each)
-        rows = guess + np.interp(
-            np.arange(width), groups[:, each // 2], np.sort(middles[groups])[:, each // 2]
-        )
-    return Rule(
-        rows, thickness, _band(thin, rows + offsets[reach - 1 : reach + 2, None]).max(axis=0)
-    )
-
-
 def find_walls(mask: Pixels, top: Rule, bottom: Rule) -> list[Wall]:
     """The lines that join two rules, from left to right."""
     heights = bottom.rows - top.rows
     height = float(heights.mean())
-    strip = _band(mask, bottom.rows - _WALL_SAMPLES * heights)
+    strip = band_at(mask, bottom.rows - _WALL_SAMPLES * heights)
     walls = _uprights(strip, bottom, 0.06 * height, 0.94 * height)
     for wall in walls:
         wall.height = bottom.row_at(wall.x) - top.row_at(wall.x)
@@ -138,7 +42,7 @@ def find_walls(mask: Pixels, top: Rule, bottom: Rule) -> list[Wall]:
         return walls
     # A tall one can reach both rules too, but it stands in the middle of a box.
     gaps = np.diff([wall.middle for wall in walls])
-    pitch = box_width(gaps)
+    pitch = _box_width(gaps)
     halving = (np.minimum(gaps[:-1], gaps[1:]) > 0.25 * pitch) & (
         gaps[:-1] + gaps[1:] < 1.12 * pitch
     )
@@ -147,7 +51,7 @@ def find_walls(mask: Pixels, top: Rule, bottom: Rule) -> list[Wall]:
     ]
 
 
-def box_width(gaps: Floats) -> float:
+def _box_width(gaps: Floats) -> float:
     """The gap between walls that accounts for most of the field."""
     alike = np.abs(gaps[:, None] - gaps) < 0.12 * gaps
     return float(median(gaps[alike[(alike.sum(axis=1) * gaps**0.7).argmax()]].tolist()))
@@ -157,7 +61,7 @@ def find_teeth(mask: Pixels, rule: Rule) -> list[Wall]:
     """A comb's teeth: short marks that stand on the rule at even steps, from end to end."""
     foot = rule.thickness / 2 + 1
     stubs = _uprights(
-        _band(mask, rule.rows - foot - np.arange(4)[:, None]), rule, foot, foot + 3, upright=True
+        band_at(mask, rule.rows - foot - np.arange(4)[:, None]), rule, foot, foot + 3, upright=True
     )
     stubs = [stub for stub in stubs if stub.thickness <= rule.thickness + 2.5]
     if len(stubs) < 4:
@@ -174,7 +78,7 @@ def find_teeth(mask: Pixels, rule: Rule) -> list[Wall]:
     teeth = [stub for stub in stubs if abs(stub.height - height) <= 1.5 + 0.08 * height]
     if len(teeth) < 4:
         return []
-    pitch = box_width(np.diff([tooth.x for tooth in teeth]))
+    pitch = _box_width(np.diff([tooth.x for tooth in teeth]))
 
     def is_in_step(stub: Wall) -> bool:
         steps = np.array([abs(stub.x - tooth.x) / pitch for tooth in teeth if tooth is not stub])
@@ -234,7 +138,7 @@ def boxes_between(walls: list[Wall], rule: Rule) -> list[tuple[float, float]]:
     if len(walls) < 3:
         return []
     edges = [wall.middle for wall in walls]
-    pitch = box_width(np.diff(edges))
+    pitch = _box_width(np.diff(edges))
     edges = (
         [0.0] * (edges[0] > 0.75 * pitch)
         + edges

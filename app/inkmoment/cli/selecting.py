@@ -1,4 +1,4 @@
-"""`select-features`, `select-order` and `reproduce`."""
+"""`select-features` and `select-order`."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -16,7 +16,6 @@ from inkmoment.cli.output import (
 )
 from inkmoment.cli.training import DATASET_HELP, RECIPE_HELP, find_recipe
 from inkmoment.errors import OptionError
-from inkmoment.studies import PAPERS
 
 Dataset = Annotated[Path, typer.Argument(help=DATASET_HELP)]
 Folder = Annotated[
@@ -159,10 +158,8 @@ def select_order(
         grid = selection.reconstruction_grid(
             glyphs, kind, fit, selection.grid_pairs(kind, max_order, step), progress
         )
-    chosen, best = (
-        selection.smallest_reaching(grid, target),
-        max(grid, key=lambda setting: setting.accuracy),
-    )
+    chosen = selection.smallest_reaching(grid, target)
+    best = max(grid, key=lambda setting: setting.accuracy)
     selection.heat_map(
         grid, f"{kind}: {len(glyphs)} glyphs of {size} x {size}", chosen or best
     ).savefig(out / "heat-map.png")
@@ -181,48 +178,3 @@ def select_order(
         f" accuracy {shown.accuracy:.1%}"
     )
     print(f"{verdict} {target:.1%}. Wrote {out / 'heat-map.png'}")
-
-
-def reproduce(
-    paper: Annotated[str, typer.Argument(help=f"One of: {', '.join(PAPERS)}.")],
-    out: Annotated[
-        Path | None, typer.Option("--out", "--output", "-o", help="By default studies/<paper>.")
-    ] = None,
-    full: Annotated[
-        bool, typer.Option("--full", help="Use the paper's own budget, which can take days.")
-    ] = False,
-    tiny: Annotated[
-        bool, typer.Option("--tiny", help="Only check that it runs; the figures mean nothing.")
-    ] = False,
-    seed: Seed = 0,
-    processes: Processes = 2,
-    as_json: AsJson = False,
-) -> None:
-    """Rerun a paper's experiments on the data sets in INKMOMENT_DATASETS_DIR.
-
-    Example: inkmoment reproduce alavipour-2014
-    """
-    from inkmoment import studies
-    from inkmoment.settings import load_settings
-    from inkmoment.studies.study import Study
-    from inkmoment.training.parallel import workers
-
-    if paper not in PAPERS:
-        raise OptionError(f"There is no paper {paper!r}. They are: {', '.join(PAPERS)}.")
-    if full and tiny:
-        raise OptionError("Give --full or --tiny, not both.")
-    settings, folder = load_settings(), out or Path("studies", paper)
-    with workers(settings.dask_scheduler, 1 if tiny else processes), progress_bar() as progress:
-        study = Study(
-            paper,
-            folder,
-            "full" if full else "tiny" if tiny else "default",
-            seed,
-            settings,
-            progress,
-        )
-        studies.reproduce(study)
-    if as_json:
-        print_json(study.tables)
-        return
-    print(f"{study.report}\nWrote {folder / 'report.md'}")
