@@ -1,8 +1,7 @@
 """Measure a writer's hand: the scale by which sizes and places in a line are judged."""
 
 from dataclasses import dataclass
-
-import numpy as np
+from statistics import fmean
 
 from inkmoment.fields.line import Line
 from inkmoment.fields.pieces import Piece
@@ -26,18 +25,20 @@ class Hand:
 
 def measure_hand(pieces: list[Piece], line: Line) -> Hand:
     stroke = max(1.0, stroke_width(line.ink))
-    boxes = np.array(_mended_boxes(pieces, stroke))
-    heights = boxes[:, 3] - boxes[:, 1]
-    tall = boxes[heights >= 0.55 * heights.max()]
-    height = float((tall[:, 3] - tall[:, 1]).mean())
+    boxes = _mended_boxes(pieces, stroke)
+    tallest = max(bottom - top for _, top, _, bottom in boxes)
+    tall = [box for box in boxes if box[3] - box[1] >= 0.55 * tallest]
+    height = fmean([bottom - top for _, top, _, bottom in tall])
     # Where every piece is a dot, the pen and the boxes tell how large a digit would be.
     height = max(height, 5 * stroke if height < 4 * stroke else 0)
     if line.top is not None and line.bottom is not None:
         height = max(height, 0.2 * float((line.bottom - line.top).mean()))
-    x, y = (tall[:, :2] + tall[:, 2:]).T / 2
+    centres = [((left + right) / 2, (top + bottom) / 2) for left, top, right, bottom in tall]
+    middle, level = map(fmean, zip(*centres, strict=True))
     # Few digits say little about the slope, so it is drawn towards level.
-    slope = float((x - x.mean()) @ (y - y.mean()) / (((x - x.mean()) ** 2).sum() + 4 * height**2))
-    return Hand(height, stroke, float(y.mean() - slope * x.mean()), slope)
+    spread = sum((x - middle) ** 2 for x, _ in centres) + 4 * height**2
+    slope = sum((x - middle) * (y - level) for x, y in centres) / spread
+    return Hand(height, stroke, level - slope * middle, slope)
 
 
 def _mended_boxes(pieces: list[Piece], stroke: float) -> list[tuple[int, int, int, int]]:

@@ -42,33 +42,28 @@ class Piece:
 def find_pieces(line: Line) -> list[Piece]:
     """From left to right, without dust and without what lies outside the boxes."""
     # OpenCV's own statistics visit the paper too, and take three times as long as all this.
-    _, numbers = cv2.connectedComponents(line.mask)
-    areas = np.bincount(numbers[line.mask.view(bool)])[1:]
-    windows = find_objects(numbers)
-    pieces = []
-    for number in np.argsort(-areas)[: MOST_PIECES + 1].tolist():
-        if (area := int(areas[number])) < 4:
-            break
-        window = rows, columns = windows[number]
-        own = numbers[window] == number + 1
-        piece = Piece(line.ink[window] * own, columns.start, rows.start, area, number)
-        if piece.ink.max() > 80 and not _is_of_the_form(piece, line, own):
-            pieces.append(piece)
-    return sorted(pieces, key=lambda piece: piece.centre[0])
+    count, numbers = cv2.connectedComponents(line.mask)
+    inked = np.flatnonzero(line.mask.view(bool))
+    owners = numbers.take(inked)
+    areas = np.bincount(owners, minlength=count)
+    is_writing = (areas >= 4) & (np.bincount(owners, line.ink.take(inked) > 80, count) > 0)
+    if line.printed is not None:  # Leave out the slivers of erased lines.
+        is_writing &= np.bincount(owners, line.printed.take(inked), count) <= 0.9 * areas
+    largest = np.argsort(-areas)[: MOST_PIECES + 1]
+    windows, pieces = find_objects(numbers), []
+    for number in largest[is_writing[largest]].tolist():
+        window = rows, columns = windows[number - 1]
+        ink = line.ink[window] * (numbers[window] == number)
+        pieces.append(Piece(ink, columns.start, rows.start, int(areas[number]), number))
+    inside = (piece for piece in pieces if _is_between_rules(piece, line))
+    return sorted(inside, key=lambda piece: piece.centre[0])
 
 
-def _is_of_the_form(piece: Piece, line: Line, own: Pixels) -> bool:
-    if line.printed is None:
-        return False
-    x, y = piece.centre
-    if (
-        line.top is not None
-        and line.bottom is not None
-        and not line.top[int(x)] < y < line.bottom[int(x)]
-    ):
+def _is_between_rules(piece: Piece, line: Line) -> bool:
+    if line.top is None or line.bottom is None:
         return True
-    near = line.printed[piece.top : piece.bottom, piece.left : piece.right]
-    return bool(np.count_nonzero(near & own) > 0.9 * piece.area)  # a sliver of an erased line
+    x, y = piece.centre
+    return bool(line.top.item(int(x)) < y < line.bottom.item(int(x)))
 
 
 def box_around(pieces: list[Piece]) -> Box:

@@ -22,7 +22,7 @@ class Rule:
     inked: Pixels  # 1 in each column where it is printed
 
     def row_at(self, x: float) -> float:
-        return float(self.rows[min(max(0, int(x)), len(self.rows) - 1)])
+        return float(self.rows.item(min(max(0, int(x)), len(self.rows) - 1)))
 
 
 def find_rules(mask: Pixels) -> list[Rule]:

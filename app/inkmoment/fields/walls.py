@@ -114,12 +114,14 @@ def _uprights(
     covers = (
         np.array([sheared(lean) for lean in leans.tolist()]).sum(axis=1, dtype=np.uint8) / count
     )
-    spans = np.flatnonzero(np.diff(covers.max(axis=0) >= _WALL_COVER, prepend=False, append=False))
+    is_wall = covers.max(axis=0) >= _WALL_COVER
+    is_wall[0] = is_wall[-1] = False
+    spans = 1 + np.flatnonzero(is_wall[1:] != is_wall[:-1])
     if not spans.size:
         return []
     sharp = np.square(covers * covers * covers)  # Only a column that is nearly all ink counts.
     weighted = [sharp, sharp * (np.arange(sharp.shape[1]) - 8)]
-    widths, moments = np.add.reduceat(weighted, spans.clip(0, width + 15), axis=2)[..., ::2]
+    widths, moments = np.add.reduceat(weighted, spans, axis=2)[..., ::2]
     best = widths >= 0.97 * widths.max(axis=0)  # (leans, walls)
     ties, weights = best.sum(axis=0), (widths * best).sum(axis=0)
     found = (
