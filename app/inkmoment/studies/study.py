@@ -115,7 +115,8 @@ class Study:
                 panel.plot(*zip(*points, strict=True), marker="o", markersize=4, label=label)
             panel.set(title=title, **axes)
             panel.grid(alpha=0.3)
-            panel.legend(fontsize=8)
+            # Below the panel, where it hides no line.
+            panel.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)
         self.figure(name, figure)
 
     @property

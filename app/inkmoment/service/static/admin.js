@@ -77,13 +77,19 @@ function jobRow(job) {
   return row;
 }
 
-function report({ accuracy, samples, by_writer, active, read_rates, per_label, skipped, skipped_count }) {
+function report({ accuracy, samples, by_writer, active, read_rates, per_label, confusions, skipped, skipped_count }) {
   const rival = active ? ` Version ${active.version} read ${percent(active.accuracy)} of them.` : "";
+  const promises = read_rates.map((r) => [percent(r.max_error), percent(r.read_rate), r.vouched ? "yes" : "no"]);
+  const labels = Object.entries(per_label).map(([label, own]) => [label, own.samples, percent(own.recall)]);
   return element(
     "details", {},
     element("summary", {}, `Report: ${percent(accuracy)} right on ${samples} images held out${by_writer ? " by writer" : ""}.${rival}`),
-    table(["Allowed errors", "Read", "Enough data to vouch"], read_rates.map((r) => [percent(r.max_error), percent(r.read_rate), r.vouched ? "yes" : "no"])),
-    table(["Label", "Images", "Right"], Object.entries(per_label).map(([label, own]) => [label, own.samples, percent(own.recall)])),
+    element(
+      "div", { className: "report" },
+      table(["Allowed errors", "Read", "Enough data to vouch"], promises),
+      table(["Label", "Images", "Right"], labels),
+      confusions.length > 0 && table(["Label", "Misread as", "Times"], confusions.map(({ label, read_as, count }) => [label, read_as ?? "nothing", count])),
+    ),
     skipped_count > 0 && table([`Skipped: ${skipped_count}`, "Why"], skipped.map(({ file, reason }) => [file, reason])),
   );
 }
@@ -91,7 +97,7 @@ function report({ accuracy, samples, by_writer, active, read_rates, per_label, s
 async function showVersions() {
   const { models, inactive } = await modelsChanged();
   const bases = models.filter((model) => model.classifier === "mlp").map(({ name }) => new Option(name));
-  byId("base").replaceChildren(new Option("nothing", ""), ...bases);
+  byId("base").replaceChildren(new Option("scratch", ""), ...bases);
   const cards = await Promise.all([...models.map(({ name }) => name), ...inactive].map((name) => call(`models/${name}`).catch(() => null)));
   const trained = cards.filter((card) => card && (card.versions.length > 1 || !card.bundled));
   const none = element("p", { className: "muted" }, "Only the bundled models so far.");
