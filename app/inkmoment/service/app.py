@@ -16,6 +16,7 @@ from inkmoment import __version__
 from inkmoment.service.observer import Observer
 from inkmoment.service.problems import Problem, handle_errors
 from inkmoment.service.routes import directories, health, jobs, models, pages, reading
+from inkmoment.service.shortcut import Shortcut
 from inkmoment.service.state import Worker
 from inkmoment.settings import Settings, load_settings
 from inkmoment.training.dispatcher import Dispatcher
@@ -75,6 +76,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     ):
         app.include_router(router)
     handle_errors(app)
+    app.add_middleware(Shortcut, routes=reading.router.routes)
     if origins := settings.cors_origins.replace(",", " ").split():
         exposed = ["X-Request-ID", "Retry-After", "Location"]
         app.add_middleware(

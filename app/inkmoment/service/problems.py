@@ -76,10 +76,17 @@ def problem(status: int, code: str, detail: str, headers: Any = None) -> Respons
     return Response(body, status, headers or _HEADERS.get(status), MEDIA_TYPE)
 
 
+def problem_of(error: errors.InkmomentError | ClientDisconnect) -> Response:
+    if isinstance(error, ClientDisconnect):
+        error = errors.RequestError("The client left before the upload ended.")
+    return problem(_STATUSES.get(error.code, 422), error.code, str(error))
+
+
 def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(errors.InkmomentError)
-    async def own(_: Request, error: errors.InkmomentError) -> Response:
-        return problem(_STATUSES.get(error.code, 422), error.code, str(error))
+    @app.exception_handler(ClientDisconnect)
+    async def expected(_: Request, error: errors.InkmomentError | ClientDisconnect) -> Response:
+        return problem_of(error)
 
     @app.exception_handler(HTTPException)
     async def routing(_: Request, error: HTTPException) -> Response:
@@ -94,7 +101,3 @@ def handle_errors(app: FastAPI) -> None:
         return problem(
             422, errors.OptionError.code, f"Option {fault['loc'][-1]!r}: {fault['msg']}."
         )
-
-    @app.exception_handler(ClientDisconnect)
-    async def gone(_: Request, __: ClientDisconnect) -> Response:
-        return problem(400, errors.RequestError.code, "The client left before the upload ended.")

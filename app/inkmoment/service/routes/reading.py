@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
-from fastapi.routing import APIRoute
 
 from inkmoment.errors import OptionError
 from inkmoment.fields.reader import FieldReader
@@ -33,19 +32,7 @@ from inkmoment.service.queries import FieldQuery, GlyphQuery, described, parse_q
 from inkmoment.service.state import Worker, reading_worker
 from inkmoment.service.uploads import Upload
 
-
-class _PlainRoute(APIRoute):
-    """Described like any other route, but called with the request and nothing in between."""
-
-    def get_route_handler(self) -> Callable[[Request], Any]:
-        return self.endpoint
-
-
-router = APIRouter(
-    route_class=_PlainRoute,
-    tags=["reading"],
-    responses=documented(400, 401, 404, 408, 413, 415, 422, 503),
-)
+router = APIRouter(tags=["reading"], responses=documented(400, 401, 404, 408, 413, 415, 422, 503))
 
 
 @dataclass
