@@ -113,7 +113,8 @@ def _plain_png(data: bytes, limits: Limits) -> Page | None:
     if start != _PNG_START or depth > 8 or colour_type > 3:
         return None
     # Transparency, orientation, animation, or orientation in a text chunk.
-    if b"tRNS" in data or b"eXIf" in data or b"acTL" in data or b"Xt" in data:
+    has_text = b"Xt" in data and (b"tEXt" in data or b"zTXt" in data or b"iTXt" in data)
+    if b"tRNS" in data or b"eXIf" in data or b"acTL" in data or has_text:
         return None
     limits.check_pixels(width, height)
     mode = cv2.IMREAD_GRAYSCALE if colour_type == 0 else cv2.IMREAD_COLOR_RGB

@@ -22,6 +22,8 @@ from inkmoment.moments.radial import Family, indices, orders, radial_polynomials
 Fit: TypeAlias = Literal["image-in-disc", "disc-in-image"]
 
 CACHE_BYTES = 192 * 2**20  # a larger basis is built, used and dropped
+_WORTH_FOLDING = 150  # real rows; with fewer, folding costs more than it saves
+_FOLDED_PIXELS = 2**19  # at a time, so that they stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,22 @@ class Basis:
     indices: Ints
     inside: Ints
     matrix: Floats
+    # For each of the four symmetries: its rows of `matrix`, and their top left quarter.
+    # Empty where images are not folded.
+    quarters: list[tuple[Ints, Floats]]
 
     def moments(self, images: Floats) -> Floats:
         """Complex (count, moments) from images (count, size, size)."""
-        flat = images.reshape(len(images), self.size**2).astype(np.float32, copy=False)
-        product: Floats = flat @ self.matrix.T
+        squares = images.reshape(len(images), self.size, self.size).astype(np.float32, copy=False)
+        if not self.quarters:
+            product: Floats = squares.reshape(len(images), self.size**2) @ self.matrix.T
+            return product.view(np.complex64)
+        product = np.empty((len(images), len(self.matrix)), np.float32)
+        step = max(1, _FOLDED_PIXELS // self.size**2)
+        for start in range(0, len(images), step):
+            folds = _folded(squares[start : start + step])
+            for fold, (rows, quarter) in zip(folds, self.quarters, strict=True):
+                product[start : start + step, rows] = fold @ quarter
         return product.view(np.complex64)
 
     def reconstruct(self, moments: Floats) -> Floats:
@@ -62,7 +75,7 @@ def diameter_for(fit: Fit, size: int) -> float:
     return size * math.sqrt(2) if fit == "image-in-disc" else size
 
 
-@cached(LRUCache(CACHE_BYTES, lambda basis: basis.matrix.nbytes), lock=threading.Lock())
+@cached(LRUCache(CACHE_BYTES, lambda basis: basis.matrix.nbytes * 5 // 4), lock=threading.Lock())
 def moment_basis(
     family: Family,
     size: int,
@@ -89,4 +102,32 @@ def moment_basis(
                 matrix[row : row + 2, inside] = (n + 1) * polynomial[radius_of] * wave
     matrix[np.abs(matrix) < 1e-25] = 0  # Subnormal products would slow every later multiplication.
     matrix.flags.writeable = False
-    return Basis(size, diameter, np.array(pairs, int).reshape(-1, 2), inside, matrix)
+    listed = np.array(pairs, int).reshape(-1, 2)
+    return Basis(size, diameter, listed, inside, matrix, _quarters(matrix, listed[:, 1], size))
+
+
+def _folded(squares: Floats) -> list[Floats]:
+    """Each image's top left quarter, with the other three mirrored onto it and added or taken away.
+
+    Every row of a basis is even or odd in x and in y, so it meets only one of these four: that is
+    a quarter of the multiplications. They are ordered by oddness in y, then in x.
+    """
+    half = squares.shape[1] // 2
+    top, bottom = squares[:, :half], squares[:, ::-1][:, :half]
+    folds = []
+    for rows in (top + bottom, top - bottom):
+        left, right = rows[..., :half], rows[..., ::-1][..., :half]
+        folds += left + right, left - right
+    return [fold.reshape(len(squares), half * half) for fold in folds]
+
+
+def _quarters(matrix: Floats, repetitions: Ints, size: int) -> list[tuple[Ints, Floats]]:
+    # An odd size has a centre pixel, which counts as lying at angle 0 and so breaks the symmetry.
+    if size % 2 or len(matrix) < _WORTH_FOLDING:
+        return []
+    half = size // 2
+    odd_in_y = np.arange(len(matrix)) % 2  # the imaginary rows
+    symmetries = 2 * odd_in_y + (np.repeat(repetitions, 2) + odd_in_y) % 2
+    corners = matrix.reshape(-1, size, size)[:, :half, :half]
+    groups = (np.flatnonzero(symmetries == symmetry) for symmetry in range(4))
+    return [(rows, corners[rows].reshape(len(rows), half * half).T) for rows in groups]
