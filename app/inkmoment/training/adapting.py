@@ -21,9 +21,6 @@ from inkmoment.training.parallel import Progress
 
 _RATE = 0.0007  # a third of the rate that a new network takes
 _DROPOUT = 0.3  # A few hundred images are soon learnt by heart.
-# Rehearsed samples for each new one. With fewer, the new set wins more of the shapes on which the
-# two disagree, and the base's writers lose them.
-_REHEARSED = 0.5
 
 
 def check_adaptable(base: Model) -> None:
@@ -64,7 +61,7 @@ def adapt_model(
         classifier.set_params(rate=2 * _RATE)
     lessons = Lessons(samples, manifest)
     stream = _with_rehearsal(lessons.varied(classifier.epochs), base, places, recipe.seed)
-    total = round((1 + _REHEARSED) * lessons.count(classifier.epochs))
+    total = 2 * lessons.count(classifier.epochs)
     classifier.fit_stream(
         stream, total, manifest.outputs, start, lambda done: progress("fitting", done)
     )
@@ -95,20 +92,21 @@ def _in_known_forms(base: Model, samples: Sequence[Sample]) -> list[Sample]:
 def _with_rehearsal(
     blocks: Iterator[tuple[Floats, Ints]], base: Model, places: list[int], seed: int
 ) -> Iterator[Lesson]:
-    """Among the new samples, some like the base's own, with the answers that the base gives them.
+    """Beside each new sample, one like the base's own, with the answer that the base gives it.
 
     The base's samples are gone. Its cluster means stand in, varied as much as the new samples are.
     """
     rng, means = np.random.default_rng(seed), np.asarray(base.rehearsal, np.float32)
     for features, classes in blocks:
-        count = max(1, round(_REHEARSED * len(classes)))
         by_class = np.argsort(classes, kind="stable")
-        some = rng.integers(len(classes), size=count)
-        variation = features[by_class[some]] - features[by_class[some - 1]]
-        variation *= rng.uniform(0, 0.7, (count, 1))
-        recalled = means[rng.integers(len(means), size=count)] + variation
+        variation = (features[by_class] - features[np.roll(by_class, 1)]) * rng.uniform(
+            0, 0.7, (len(classes), 1)
+        )
+        recalled = (means[rng.integers(len(means), size=len(classes))] + variation).astype(
+            np.float32
+        )
         answers = np.insert(softmax(base.classifier.scores(recalled)), places, 0, axis=1)
-        order = rng.permutation(len(classes) + count)
+        order = rng.permutation(2 * len(classes))
         yield (
             np.vstack([features, recalled])[order],
             np.vstack([np.eye(answers.shape[1])[classes], answers])[order],
