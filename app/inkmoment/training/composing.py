@@ -16,6 +16,9 @@ Ruling: TypeAlias = Literal["free", "boxes", "separate-boxes", "comb", "underlin
 
 _DIGIT_HEIGHT = 34  # pixels: about 4.3 mm at 200 dpi
 _MARGIN = 14
+# The deviation of the logarithm of a digit's size. A source that varies more than the first has
+# sizes from many hands or scanners, which no one field would have, and is evened to the second.
+_UNEVEN, _ONE_HAND = 0.22, 0.13
 
 
 class Composer:
@@ -99,8 +102,8 @@ class Composer:
         stretched = bool(dots) and np.median(dots) > 0.7 * usual
         scale = 1 if 0.85 < usual / _DIGIT_HEIGHT < 1.15 else _DIGIT_HEIGHT / usual
         pool = defaultdict(list)
-        for sample in samples:
-            side = max(sample.ink.shape) * scale
+        for sample, evened in zip(samples, _evened_sides(samples), strict=True):
+            side = evened * scale
             if stretched and sample.label in DOT_ZEROS:
                 side *= self.rng.uniform(0.2, 0.4)
             side = int(np.clip(round(side), 4, 60))
@@ -108,3 +111,13 @@ class Composer:
                 sample.ink if side == max(sample.ink.shape) else shrunk(sample.ink, side)
             )
         return dict(pool)
+
+
+def _evened_sides(samples: list[Sample]) -> list[float]:
+    sides = np.array([max(sample.ink.shape) for sample in samples], float)
+    labels = np.array([sample.label for sample in samples])
+    usual = {label: np.median(sides[labels == label]) for label in set(labels.tolist())}
+    deviations = np.log(sides / [usual[sample.label] for sample in samples])
+    if (spread := deviations.std()) > _UNEVEN:
+        sides *= np.exp(deviations * (_ONE_HAND / spread - 1))
+    return [float(side) for side in sides]
