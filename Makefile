@@ -25,10 +25,11 @@ bench: .venv/benchmarks.installed
 openapi: .venv/runtime.installed
 	$(BIN)/python -m inkmoment.service.openapi > openapi/openapi.json
 
-# These need INKMOMENT_DATASETS_DIR.
+# These need INKMOMENT_DATASETS_DIR. They rebuild a model's newest version, or write MODEL_VERSION.
+NEWEST = $(shell ls models/$*/*.safetensors | sed 's|.*/||; s|.safetensors||' | sort -V | tail -1)
 models: $(addprefix model-,$(MODELS))
 $(addprefix model-,$(MODELS)): model-%: .venv/runtime.installed
-	$(BIN)/inkmoment train --recipe $* --out models/$*/1.safetensors
+	$(BIN)/inkmoment train --recipe $* --out models/$*/$(or $(MODEL_VERSION),$(NEWEST),1).safetensors
 
 LOCK = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 lock: $(BIN)/pip

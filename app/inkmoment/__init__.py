@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from inkmoment.recognition.recognizer import Recognizer
     from inkmoment.recognition.results import Result
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = ["FieldReader", "FieldResult", "InkmomentError", "Recognizer", "Result", "__version__"]
 
 # Imported on first use, so that the command line can set thread counts before NumPy loads.

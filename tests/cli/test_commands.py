@@ -77,12 +77,10 @@ def test_train_then_list_and_evaluate_with_a_report(tmp_path):
     assert (summary["accuracy"], summary["unknown_labels"]) == (12 / 14, {"new": 4})
     assert {"label": "c", "read_as": "<b>", "count": 1} in summary["confusions"]
     page = (tmp_path / "report/index.html").read_text("utf-8")
-    assert (page.count("<svg"), page.count("<img"), "&lt;b&gt;" in page, "<bdi><b>" in page) == (
-        2,
-        1,
-        True,
-        False,
-    )
+    assert page.count("<svg") == 2
+    assert page.count("<img") == 1
+    assert "&lt;b&gt;" in page
+    assert "<bdi><b>" not in page
 
 
 def test_selected_features_make_a_recipe_that_trains_and_serves(tmp_path):

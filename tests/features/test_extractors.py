@@ -57,19 +57,15 @@ def test_a_batch_is_its_glyphs_one_by_one_and_nothing_is_nan(kind):
 def test_the_papers_feature_counts():
     counts = [len(features.ZernikeMoments(10, lowest).names()) for lowest in (4, 6, 9)]
     assert counts == [30, 24, 11]
-    assert (len(features.ZernikeMoments().names()), len(features.CentralMoments().names())) == (
-        49,
-        52,
-    )
+    assert len(features.ZernikeMoments().names()) == 49
+    assert len(features.CentralMoments().names()) == 52
 
 
 def test_central_moments_agree_with_opencv():
     import cv2
 
-    ours, theirs = (
-        named(features.CentralMoments(3), letter(2)),
-        cv2.moments(letter(2)[0, ::-1].copy()),
-    )
+    ours = named(features.CentralMoments(3), letter(2))
+    theirs = cv2.moments(letter(2)[0, ::-1].copy())
     for n, m in [(2, 0), (2, 1), (2, 2), (3, 0), (3, 1), (3, 2), (3, 3)]:
         assert ours[f"central_{n}_{m}_re"] == pytest.approx(theirs[f"nu{n - m}{m}"], rel=1e-5)
 

@@ -35,11 +35,9 @@ def put(data_dir):
 @pytest.mark.parametrize("way", SAVED)
 def test_a_list_as_people_save_it(put, way):
     directory = put(SAVED[way])
-    assert (len(directory), directory.entry("01234"), directory.entry("1234")) == (
-        2,
-        {"town": "كرج", "bin": "7"},
-        None,
-    )
+    assert len(directory) == 2
+    assert directory.entry("01234") == {"town": "كرج", "bin": "7"}
+    assert directory.entry("1234") is None
 
 
 def test_plain_text_and_columns_without_titles(put):
@@ -81,8 +79,6 @@ def test_a_listed_code_gives_its_row_and_an_unlisted_neighbour_is_rejected(put):
         [code("78967"), code("78968")], directory="codes"
     )
     assert (listed.ascii, listed.entry) == ("78967", {"town": "قم", "bin": "12"})
-    assert (unlisted.status, unlisted.entry, unlisted.reason.code) == (
-        "rejected",
-        None,
-        "not_listed",
-    )
+    assert unlisted.status == "rejected"
+    assert unlisted.entry is None
+    assert unlisted.reason.code == "not_listed"

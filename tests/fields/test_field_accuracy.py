@@ -28,12 +28,12 @@ def right(results, texts):
 
 @pytest.fixture(scope="module")
 def hoda(datasets):
-    return {ruling: composed(datasets, "hoda-digits", ruling, 500) for ruling in ("boxes", "free")}
+    return {ruling: composed(datasets, "hoda-digits", ruling, 2000) for ruling in ("boxes", "free")}
 
 
 @pytest.mark.parametrize(
     ("name", "length", "floor"),
-    [("poh-numbers", 4, 0.91), ("poh-numbers", None, 0.9), ("photo-boxes", 10, 25 / 28)],
+    [("poh-numbers", 4, 0.93), ("poh-numbers", None, 0.92), ("photo-boxes", 10, 25 / 28)],
 )
 def test_real_fields(fields, datasets, name, length, floor):
     images, texts, _ = zip(*public(datasets / f"{name}-test.zip"), strict=True)
@@ -49,7 +49,7 @@ def test_composed_fields(fields, hoda, ruling, floor):
 def test_the_promise_is_kept_for_whole_fields(fields, hoda):
     results = fields.recognize(hoda["boxes"][0] + hoda["free"][0], length=10, max_error=0.01)
     read = np.array([result.status == "read" for result in results])
-    assert read.mean() >= 0.6
+    assert read.mean() >= 0.7
     assert (~right(results, hoda["boxes"][1] + hoda["free"][1])[read]).mean() <= 0.01
 
 
@@ -71,16 +71,9 @@ def test_a_directory_corrects_but_does_not_bend(hoda, data_dir):
         Directories(data_dir).put(name, compile_directory("\n".join(codes).encode(), 10**6))
     reader = FieldReader.load()
     assert right(reader.recognize(images, directory="with"), texts).mean() >= 0.98
-    for name, most in (("without", 0.01), ("around", 0.1)):
-        assert (
-            np.mean(
-                [
-                    r.status == "read"
-                    for r in reader.recognize(images, directory=name, max_error=0.01)
-                ]
-            )
-            <= most
-        )
+    for name, most in (("without", 0.01), ("around", 0.05)):
+        results = reader.recognize(images, directory=name, max_error=0.01)
+        assert np.mean([result.status == "read" for result in results]) <= most
 
 
 @pytest.mark.parametrize("ruling", ["boxes", "free"])
@@ -89,5 +82,10 @@ def test_a_directory_corrects_but_does_not_bend(hoda, data_dir):
     [("arabic-digits", "madbase", 5), ("gurmukhi-digits", "gurmukhi-digits", 6)],
 )
 def test_the_other_scripts(datasets, model, name, length, ruling):
-    images, texts = composed(datasets, name, ruling, 150, length)
-    assert right(FieldReader.load(model).recognize(images, length=length), texts).mean() >= 0.9
+    images, texts = composed(datasets, name, ruling, 1000, length)
+    reader = FieldReader.load(model)
+    assert right(reader.recognize(images, length=length), texts).mean() >= 0.95
+    results = reader.recognize(images, length=length, max_error=0.01)
+    read = np.array([result.status == "read" for result in results])
+    assert read.mean() >= 0.55
+    assert (~right(results, texts)[read]).mean() <= 0.01

@@ -105,12 +105,10 @@ def test_a_broken_digit_is_joined(fields):
 )
 def test_an_empty_box_is_a_reject_that_says_which(fields, text, places):
     (result,) = fields.recognize(code(text, boxes=True), format="ir")
-    assert (result.status, result.text, result.reason.code, result.empty_places) == (
-        "rejected",
-        None,
-        "empty_box",
-        places,
-    )
+    assert result.status == "rejected"
+    assert result.text is None
+    assert result.reason.code == "empty_box"
+    assert result.empty_places == places
 
 
 def test_an_amount_need_not_fill_its_boxes(fields):
@@ -127,12 +125,8 @@ def test_an_amount_need_not_fill_its_boxes(fields):
     ],
 )
 def test_an_empty_form_is_blank(fields, picture):
-    assert (
-        fields.recognize(scans.save(scans.tilted(scans.padded(picture, 20), 2), "JPEG"), length=10)[
-            0
-        ].status
-        == "blank"
-    )
+    scan = scans.save(scans.tilted(scans.padded(picture, 20), 2), "JPEG")
+    assert fields.recognize(scan, length=10)[0].status == "blank"
 
 
 @pytest.mark.parametrize(
@@ -147,11 +141,25 @@ def test_what_does_not_fit_is_rejected_and_not_bent(fields, text, options):
     assert fields.recognize(code(text), max_error=0.01, **options)[0].status == "rejected"
 
 
+def test_a_code_of_another_length_is_shown_with_its_own_confidence(fields):
+    (free,), (misfit,) = (fields.recognize(FREE, length=length) for length in (None, 3))
+    assert misfit.reason.code == "wrong_format"
+    assert misfit.alternatives[0].text == free.text
+    assert misfit.confidence == pytest.approx(free.confidence, abs=0.01)
+    assert misfit.confidence < 0.9999
+
+
+def test_a_field_reads_the_same_alone_and_in_a_batch(fields):
+    pictures = [*PICTURES.values(), b"no image", code("   "), code("958596", gap=-3)]
+    for picture, result in zip(pictures, fields.recognize(pictures), strict=True):
+        (alone,) = fields.recognize(picture)
+        assert (result.status, result.text, result.box) == (alone.status, alone.text, alone.box)
+        assert result.confidence == pytest.approx(alone.confidence, abs=1e-4)
+
+
 def test_a_crossed_out_digit_rejects_the_field(fields):
-    picture, mark = (
-        code("789 6", boxes=True),
-        255 - crossed_out(255 - digit(3), np.random.default_rng(2))[:54, :48],
-    )
+    picture = code("789 6", boxes=True)
+    mark = 255 - crossed_out(255 - digit(3), np.random.default_rng(2))[:54, :48]
     picture[20 : 20 + len(mark), 192 : 192 + mark.shape[1]] = mark
     assert fields.recognize(picture, max_error=0.01)[0].status == "rejected"
 

@@ -28,9 +28,8 @@ def right(results, labels):
 @pytest.fixture(scope="module")
 def hoda(datasets):
     rows = public(datasets / "hoda-digits-test.zip")[::7]
-    return [cv2.imdecode(np.frombuffer(data, np.uint8), 0) for data, _, _ in rows], [
-        label for _, label, _ in rows
-    ]
+    greys = [cv2.imdecode(np.frombuffer(data, np.uint8), 0) for data, _, _ in rows]
+    return greys, [label for _, label, _ in rows]
 
 
 @pytest.mark.parametrize(
@@ -95,17 +94,12 @@ def test_arabic_letters_give_their_form(datasets):
 )
 def test_turns_and_noise(digits, hoda, change, rotation, floor):
     rng, (greys, labels) = np.random.default_rng(0), hoda
-    assert (
-        100
-        * right(digits.recognize([change(g, rng) for g in greys], rotation=rotation), labels).mean()
-        >= floor
-    )
+    results = digits.recognize([change(grey, rng) for grey in greys], rotation=rotation)
+    assert 100 * right(results, labels).mean() >= floor
 
 
 def test_what_is_no_character_is_refused(digits, hoda):
     rng, inks = np.random.default_rng(1), [255 - scans.cropped(grey) for grey in hoda[0]]
     marks = [255 - np.pad(scribbles.non_character(inks, rng), 6) for _ in range(1000)]
-    assert (
-        np.mean([result.status != "read" for result in digits.recognize(marks, max_error=0.005)])
-        >= 0.95
-    )
+    results = digits.recognize(marks, max_error=0.005)
+    assert np.mean([result.status != "read" for result in results]) >= 0.95

@@ -27,6 +27,13 @@ def test_a_bad_recipe_is_refused_with_the_field_named(old, new, named):
         Recipe.parse(QUICK_RECIPE.replace(old, new))
 
 
+def test_newer_fields_are_stored_only_where_they_are_set():
+    plain = Recipe.parse(QUICK_RECIPE)
+    assert not {"stretch", "faithful_redrawing"} & set(plain.model_dump()["training"])
+    newer = plain.changed(training={"stretch": 0.3, "faithful_redrawing": True})
+    assert Recipe.parse(newer.model_dump_json()) == newer != plain
+
+
 def test_toml_from_windows_and_json_are_the_same_recipe():
     recipe = Recipe.parse(QUICK_RECIPE)
     assert Recipe.parse("\ufeff" + QUICK_RECIPE.replace("\n", "\r\n")) == recipe

@@ -4,7 +4,7 @@ import pytest
 from inkmoment import Recognizer
 from inkmoment.errors import OptionError, UnknownModelError
 from inkmoment.imaging.scribbles import crossed_out
-from inkmoment.recognition.store import BUNDLED
+from inkmoment.recognition.bundled import BUNDLED
 from tests import scans
 from tests.samples import digit, digit_png
 
@@ -35,7 +35,7 @@ def test_paths_bytes_and_arrays_in_the_order_given(digits, tmp_path):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_a_bundled_model_is_small_and_matches_its_recipe_and_card(name):
-    from inkmoment.recognition.store import named_recipe
+    from inkmoment.recognition.bundled import named_recipe
 
     recognizer, card = Recognizer.load(name), (BUNDLED / name / "card.md").read_text("utf-8")
     assert (BUNDLED / name / "1.safetensors").stat().st_size < 5e6
@@ -63,12 +63,10 @@ def test_only_limits_the_labels_and_doubts_what_is_clearly_another(digits, only)
 def test_a_cross_out_is_rejected_and_keeps_its_alternatives(digits):
     ink = crossed_out(255 - digit(3), np.random.default_rng(2))
     (result,) = digits.recognize(255 - np.pad(ink, 6), max_error=0.005)
-    assert (result.status, result.text, result.ascii, result.reason.code) == (
-        "rejected",
-        None,
-        None,
-        "not_a_character",
-    )
+    assert result.status == "rejected"
+    assert result.text is None
+    assert result.ascii is None
+    assert result.reason.code == "not_a_character"
     assert len(result.alternatives) == 3
 
 

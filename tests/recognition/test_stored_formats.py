@@ -15,6 +15,8 @@ from tests.samples import mutated
 
 STORED = Path(__file__).parents[1] / "stored" / "format-1"
 ANSWERS = json.loads((STORED / "answers.json").read_text("utf-8"))
+# Each released bundled version's answers to the same digits. A new version adds a line.
+BUNDLED_ANSWERS = json.loads((STORED.parent / "bundled-answers.json").read_text("utf-8"))
 
 
 @pytest.fixture
@@ -23,13 +25,12 @@ def stored(data_dir):
     return data_dir
 
 
-@pytest.mark.parametrize("name", ANSWERS)
+@pytest.mark.parametrize("name", ANSWERS | BUNDLED_ANSWERS)
 def test_a_stored_model_gives_the_answers_that_it_gave(stored, name):
+    texts, confidences = zip(*(ANSWERS | BUNDLED_ANSWERS)[name], strict=True)
     results = Recognizer.load(name).recognize(sorted(STORED.glob("digit-*.png")))
-    assert [result.text for result in results] == [text for text, _ in ANSWERS[name]]
-    assert [result.confidence for result in results] == pytest.approx(
-        [share for _, share in ANSWERS[name]], abs=0.01
-    )
+    assert [result.text for result in results] == list(texts)
+    assert [result.confidence for result in results] == pytest.approx(confidences, abs=0.01)
 
 
 def test_a_stored_directory_and_job_open_whole(stored):
@@ -47,10 +48,8 @@ def test_a_newer_format_is_refused_by_name():
 
 @pytest.mark.parametrize("name", ANSWERS)
 def test_a_damaged_model_file_is_refused_or_still_works(name):
-    rng, data = (
-        np.random.default_rng(0),
-        (STORED / f"data/models/{name}/1.safetensors").read_bytes(),
-    )
+    rng = np.random.default_rng(0)
+    data = (STORED / f"data/models/{name}/1.safetensors").read_bytes()
     refused = 0
     for _ in range(120):
         try:

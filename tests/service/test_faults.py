@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from inkmoment.recognition.store import BUNDLED, Store
+from inkmoment.recognition.bundled import BUNDLED
+from inkmoment.recognition.store import Store
 from tests.samples import ENDLESS_RECIPE, QUICK_RECIPE, digit_png, folders, zipped
 from tests.servers import Server, refusal, status_of, wait_for
 
@@ -125,10 +126,8 @@ def test_a_full_disk(tmp_path):
             recipe=QUICK_RECIPE.replace('"knn"', '"mlp"\nhidden = [1500, 1500]\nepochs = 1'),
         )
         assert (job["state"], job["error"]["code"]) == ("failed", "storage_failed")
-        assert (version(server), server.client.get("/models/own").json()["versions"]) == (
-            "1",
-            ["1"],
-        )
+        assert version(server) == "1"
+        assert server.client.get("/models/own").json()["versions"] == ["1"]
         assert server.train(SET, name="own", recipe=QUICK_RECIPE)["version"] == "2"
 
 

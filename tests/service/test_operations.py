@@ -82,10 +82,8 @@ def test_an_api_key_a_token_file_cors_and_a_root_path(tmp_path):
             reply = server.client.post(
                 path, content=IMAGE, headers={"X-API-Key": "k", "Origin": "https://a.example"}
             )
-            assert (reply.status_code, reply.headers["Access-Control-Allow-Origin"]) == (
-                200,
-                "https://a.example",
-            )
+            assert reply.status_code == 200
+            assert reply.headers["Access-Control-Allow-Origin"] == "https://a.example"
         assert (
             "Access-Control-Allow-Origin"
             not in server.client.get("/healthz", headers={"Origin": "https://b.example"}).headers
@@ -94,6 +92,10 @@ def test_an_api_key_a_token_file_cors_and_a_root_path(tmp_path):
             "/admin/jobs", headers={"Authorization": "Bearer from-a-file"}
         ).json() == {"jobs": []}
         assert server.client.get("/openapi.json").json()["servers"] == [{"url": "/ocr"}]
+
+
+def test_the_probes_answer_head(server):
+    assert [server.client.head(path).status_code for path in ("/healthz", "/readyz")] == [200, 200]
 
 
 def test_a_bad_setting_is_named(monkeypatch):

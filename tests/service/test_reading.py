@@ -52,11 +52,9 @@ def test_a_form_that_arrives_a_byte_at_a_time(server):
 def test_the_reply(server):
     reply = server.client.post("/recognize?top=2", files={"file": ("پنج <1>.png", FIVE)}).json()
     (result,) = reply["results"]
-    assert (reply["model"], reply["version"], len(result["alternatives"])) == (
-        "persian-digits",
-        "1",
-        2,
-    )
+    assert reply["model"] == "persian-digits"
+    assert reply["version"] == "1.1"
+    assert len(result["alternatives"]) == 2
     expected = {
         "source": "پنج <1>.png",
         "page": 1,
@@ -167,11 +165,9 @@ def test_a_field(server):
     (result,) = server.read(
         scans.save(code("40271", boxes=True)), "/recognize/field", format="sa"
     ).json()["results"]
-    assert (result["text"], result["ascii"], set(result["characters"][0])) == (
-        "۴۰۲۷۱",
-        "40271",
-        {"text", "confidence", "box"},
-    )
+    assert result["text"] == "۴۰۲۷۱"
+    assert result["ascii"] == "40271"
+    assert set(result["characters"][0]) == {"text", "confidence", "box"}
 
 
 @pytest.mark.parametrize("fit", ["image-in-disc", "disc-in-image"])
@@ -259,7 +255,7 @@ def test_reconstruction_sharpens_with_the_order(server, kind):
 def test_models_and_cards(server):
     assert len(server.client.get("/models").json()["models"]) == 8
     card = server.client.get("/models/persian-digits").json()
-    assert (card["versions"], "Khosravi" in card["card"]) == (["1"], True)
+    assert (card["versions"], "Khosravi" in card["card"]) == (["1", "1.1"], True)
 
 
 def test_hoda_digits_through_http(server, datasets):

@@ -6,14 +6,15 @@ import pytest
 
 from inkmoment import Recognizer
 from inkmoment.classifiers import CLASSIFIERS, ImprovedKNN
+from inkmoment.errors import DatasetError
 from inkmoment.features import EXTRACTORS
+from inkmoment.recognition.bundled import named_recipe
 from inkmoment.recognition.model_file import dump_model
 from inkmoment.recognition.recipe import Recipe
-from inkmoment.recognition.store import named_recipe
 from inkmoment.settings import load_settings
 from inkmoment.studies import PAPERS
-from inkmoment.training.dataset import Dataset, load_dataset
-from inkmoment.training.evaluation import evaluate
+from inkmoment.training.dataset import Dataset, Sample, load_dataset
+from inkmoment.training.evaluation import evaluate, evaluate_dataset
 from inkmoment.training.feature_selection import Budget, select_features
 from inkmoment.training.parallel import workers
 from inkmoment.training.train import Plan, train
@@ -92,7 +93,14 @@ def test_a_base_learns_a_new_label_and_keeps_those_it_was_not_shown(digits, data
         [np.pad(255 - plus, 5, constant_values=255), *map(digit, range(10))]
     )
     assert "".join(result.text for result in results) == "+۰۱۲۳۴۵۶۷۸۹"
-    assert (model.manifest.base, set(report["per_label"])) == ("persian-digits@1", {"۰", "۱", "+"})
+    assert model.manifest.base == f"persian-digits@{digits.version}"
+    assert set(report["per_label"]) == {"۰", "۱", "+"}
+
+
+def test_digits_that_a_recipe_borrows_stay_those_of_their_own_script(digits, dataset):
+    arabic = [Sample(sample.ink, "٣") for sample in dataset.samples[:3]]
+    with pytest.raises(DatasetError, match="none of the data set's labels"):
+        evaluate_dataset(digits.model, Dataset(arabic))
 
 
 def search(generations, checkpoint=None):
