@@ -65,7 +65,8 @@ def _photos(server: Server, format: str, photo: bytes) -> None:
         while not all(reply.done() for reply in replies):
             start = time.perf_counter()
             server.client.get("/healthz").raise_for_status()
-            peak, slowest = max(peak, _megabytes(server)), max(slowest, time.perf_counter() - start)
+            peak = max(peak, _megabytes(server))
+            slowest = max(slowest, time.perf_counter() - start)
             time.sleep(0.01)
     statuses = dict(Counter(reply.result().status_code for reply in replies))
     show(
