@@ -114,7 +114,7 @@ def _folded(squares: Floats) -> list[Floats]:
     """
     half = squares.shape[1] // 2
     top, bottom = squares[:, :half], squares[:, ::-1][:, :half]
-    folds = []
+    folds: list[Floats] = []
     for rows in (top + bottom, top - bottom):
         left, right = rows[..., :half], rows[..., ::-1][..., :half]
         folds += left + right, left - right
