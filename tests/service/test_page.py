@@ -129,6 +129,8 @@ def test_train_read_the_report_and_roll_back(page):
     expect(page.locator("#jobs progress")).to_be_visible()
     page.get_by_text("Report:").click(timeout=120_000)
     expect(page.locator("#jobs")).to_contain_text(MARKUP)
+    page.set_viewport_size({"width": 360, "height": 740})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
     versions = page.locator(".versions", has_text="arabic-words")
     versions.get_by_role("button", name="Roll back to 1").click()
     expect(versions).to_contain_text("1 is active")

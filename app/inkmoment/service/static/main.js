@@ -26,7 +26,8 @@ async function loadModels() {
 function showModel() {
   const labels = models.find(({ name }) => name === byId("model").value)?.labels ?? [];
   const readsFields = labels.every((label) => /^\p{Nd}$/u.test(label));
-  byId("labels").textContent = labels.slice(0, 60).join(" ");
+  // Without a left-to-right mark between them, Arabic digits would run the other way from Persian ones.
+  byId("labels").textContent = labels.slice(0, 60).join(readsFields ? " \u200e" : " ");
   byId("mode").options[1].disabled = !readsFields;
   if (!readsFields) byId("mode").value = "glyph";
 }
