@@ -38,7 +38,7 @@ def test_a_bundled_model_is_small_and_matches_its_recipe_and_card(name):
     from inkmoment.recognition.bundled import named_recipe
 
     recognizer, card = Recognizer.load(name), (BUNDLED / name / "card.md").read_text("utf-8")
-    assert (BUNDLED / name / "1.safetensors").stat().st_size < 5e6
+    assert (BUNDLED / name / f"{recognizer.version}.safetensors").stat().st_size < 5e6
     assert recognizer.model.manifest.recipe == named_recipe(name)
     assert all(label in card for label in recognizer.labels)
     assert recognizer.recognize(digit(7), rotation="any")[0].angle is not None
