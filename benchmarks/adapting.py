@@ -5,9 +5,9 @@ from dataclasses import replace
 from benchmarks.measure import dataset, show
 from examples.pen import DIGITS
 from inkmoment import Recognizer
+from inkmoment.datasets.dataset import Dataset, Sample, load_dataset
+from inkmoment.evaluation.characters import evaluate
 from inkmoment.settings import load_settings
-from inkmoment.training.dataset import Dataset, Sample, load_dataset
-from inkmoment.training.evaluation import evaluate
 from inkmoment.training.train import Plan, train
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from benchmarks.measure import fastest, show, test_digits
 from inkmoment import FieldReader, Recognizer
+from inkmoment.datasets.dataset import Sample
 from inkmoment.fields.code_list import compile_directory
 from inkmoment.fields.directory import Directories
-from inkmoment.training.composing import Composer
-from inkmoment.training.dataset import Sample
+from inkmoment.synthesis.fields import Composer
 from tests import scans
 
 _FIELDS = 200

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from inkmoment.recognition.recipe import Recipe
+from inkmoment.model.recipe import Recipe
 from inkmoment.settings import Settings
 
 ROOT = Path(__file__).parents[1]

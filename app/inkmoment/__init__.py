@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from inkmoment.errors import InkmomentError
     from inkmoment.fields.reader import FieldReader
     from inkmoment.fields.results import FieldResult
-    from inkmoment.recognition.recognizer import Recognizer
-    from inkmoment.recognition.results import Result
+    from inkmoment.reading.recognizer import Recognizer
+    from inkmoment.reading.results import Result
 
 __version__ = "1.1.0"
 __all__ = ["FieldReader", "FieldResult", "InkmomentError", "Recognizer", "Result", "__version__"]
@@ -22,8 +22,8 @@ _HOMES = {
     "FieldReader": "fields.reader",
     "FieldResult": "fields.results",
     "InkmomentError": "errors",
-    "Recognizer": "recognition.recognizer",
-    "Result": "recognition.results",
+    "Recognizer": "reading.recognizer",
+    "Result": "reading.results",
 }
 
 

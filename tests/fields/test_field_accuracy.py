@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from inkmoment import FieldReader
+from inkmoment.datasets.dataset import load_dataset
 from inkmoment.fields.code_list import compile_directory
 from inkmoment.fields.directory import Directories
 from inkmoment.settings import load_settings
-from inkmoment.training.composing import Composer
-from inkmoment.training.dataset import load_dataset
+from inkmoment.synthesis.fields import Composer
 from tests.samples import public
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from inkmoment import FieldReader
 from inkmoment.errors import OptionError
-from inkmoment.imaging.scribbles import crossed_out
+from inkmoment.synthesis.scribbles import crossed_out
 from tests import scans
 from tests.samples import code, digit
 

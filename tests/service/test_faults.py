@@ -8,8 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from inkmoment.recognition.bundled import BUNDLED
-from inkmoment.recognition.store import Store
+from inkmoment.model.bundled import BUNDLED
+from inkmoment.model.store import Store
 from tests.samples import ENDLESS_RECIPE, QUICK_RECIPE, digit_png, folders, zipped
 from tests.servers import Server, refusal, status_of, wait_for
 
@@ -54,7 +54,7 @@ def test_a_corrupt_model_at_start_up_falls_back_on_the_last_good_one(tmp_path, s
 def test_a_kill_at_any_point_of_storing_or_activating(tmp_path, store):
     script = f"""
 import os, pathlib
-from inkmoment.recognition.store import Store
+from inkmoment.model.store import Store
 store = Store(pathlib.Path({str(tmp_path / "data")!r}))
 data = store.read("own", "1")
 for line in iter(input, ""):

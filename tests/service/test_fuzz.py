@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from inkmoment.errors import RecipeError
-from inkmoment.recognition.bundled import recipe_files
-from inkmoment.recognition.recipe import Recipe
+from inkmoment.model.bundled import recipe_files
+from inkmoment.model.recipe import Recipe
 from tests import scans
 from tests.samples import code, digit_png, mutated
 from tests.servers import TOKEN

@@ -6,17 +6,17 @@ import pytest
 
 from inkmoment import Recognizer
 from inkmoment.classifiers import CLASSIFIERS, ImprovedKNN
+from inkmoment.datasets.dataset import Dataset, Sample, load_dataset
 from inkmoment.errors import DatasetError
+from inkmoment.evaluation.characters import evaluate, evaluate_dataset
 from inkmoment.features import EXTRACTORS
-from inkmoment.recognition.bundled import named_recipe
-from inkmoment.recognition.model_file import dump_model
-from inkmoment.recognition.recipe import Recipe
+from inkmoment.model.bundled import named_recipe
+from inkmoment.model.file import dump_model
+from inkmoment.model.recipe import Recipe
+from inkmoment.parallel import workers
 from inkmoment.settings import load_settings
 from inkmoment.studies import PAPERS
-from inkmoment.training.dataset import Dataset, Sample, load_dataset
-from inkmoment.training.evaluation import evaluate, evaluate_dataset
-from inkmoment.training.feature_selection import Budget, select_features
-from inkmoment.training.parallel import workers
+from inkmoment.studies.feature_selection import Budget, select_features
 from inkmoment.training.train import Plan, train
 from tests.samples import QUICK_RECIPE, digit, folders, zipped
 from tests.servers import free_port

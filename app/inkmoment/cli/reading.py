@@ -19,8 +19,8 @@ from inkmoment.cli.output import (
 from inkmoment.errors import InkmomentError, OptionError
 
 if TYPE_CHECKING:
-    from inkmoment.recognition.batch import Item
-    from inkmoment.recognition.results import Outcome
+    from inkmoment.reading.batch import Item
+    from inkmoment.reading.results import Outcome
 
 Files = Annotated[list[Path], typer.Argument(help="Images or PDFs.")]
 Kind = Annotated[str | None, typer.Option(help="The family of moments; by default zernike.")]
@@ -63,10 +63,10 @@ def recognize(
     """
     from inkmoment.fields.options import FieldOptions
     from inkmoment.fields.reader import FieldReader
-    from inkmoment.recognition.options import GlyphOptions
-    from inkmoment.recognition.recognizer import Recognizer
-    from inkmoment.recognition.replies import Recognition, raise_if_all_failed
-    from inkmoment.recognition.results import Result
+    from inkmoment.reading.options import GlyphOptions
+    from inkmoment.reading.recognizer import Recognizer
+    from inkmoment.reading.replies import Recognition, raise_if_all_failed
+    from inkmoment.reading.results import Result
 
     of_fields = given(length=length, format=format, directory=directory)
     if of_fields and not field:
@@ -130,9 +130,9 @@ def features(
 
     Example: inkmoment features --kind pseudo-zernike --order 10 digit.png
     """
-    from inkmoment.recognition.extraction import FeatureOptions, extract_features
-    from inkmoment.recognition.recognizer import Recognizer
-    from inkmoment.recognition.replies import Features, raise_if_all_failed
+    from inkmoment.reading.extraction import FeatureOptions, extract_features
+    from inkmoment.reading.recognizer import Recognizer
+    from inkmoment.reading.replies import Features, raise_if_all_failed
     from inkmoment.settings import load_settings
 
     values = given(
@@ -177,8 +177,8 @@ def reconstruct(
 
     Example: inkmoment reconstruct --order 8 --order 16 --order 32 -o strip.png digit.png
     """
-    from inkmoment.recognition import reconstruction
-    from inkmoment.recognition.replies import Reconstructions, raise_if_all_failed
+    from inkmoment.reading import reconstruction
+    from inkmoment.reading.replies import Reconstructions, raise_if_all_failed
     from inkmoment.settings import load_settings
 
     values = given(
@@ -211,7 +211,7 @@ def reconstruct(
 
 def _items(files: list[Path], stretch: bool = True) -> Iterator["Item"]:
     from inkmoment.imaging.page import Limits
-    from inkmoment.recognition.batch import named, open_items
+    from inkmoment.reading.batch import named, open_items
     from inkmoment.settings import load_settings
 
     limits = Limits.of(load_settings())

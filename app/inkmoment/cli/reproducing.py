@@ -36,9 +36,9 @@ def reproduce(
     Example: inkmoment reproduce alavipour-2014
     """
     from inkmoment import studies
+    from inkmoment.parallel import workers
     from inkmoment.settings import load_settings
     from inkmoment.studies.study import Study
-    from inkmoment.training.parallel import workers
 
     if paper not in PAPERS:
         raise OptionError(f"There is no paper {paper!r}. They are: {', '.join(PAPERS)}.")

@@ -50,13 +50,13 @@ def select_features(
     """
     import numpy as np
 
-    from inkmoment.recognition.encoder import Encoder
+    from inkmoment.datasets.listing import check_trainable
+    from inkmoment.extras import new_figure
+    from inkmoment.model.encoder import Encoder
+    from inkmoment.parallel import workers
     from inkmoment.settings import load_settings
-    from inkmoment.training import feature_selection as selection
-    from inkmoment.training.extras import new_figure
-    from inkmoment.training.lessons import encode
-    from inkmoment.training.listing import check_trainable
-    from inkmoment.training.parallel import workers
+    from inkmoment.studies import feature_selection as selection
+    from inkmoment.training.augmentation import encode
     from inkmoment.training.train import Plan, read_training_data
 
     pool, settings, figure = find_recipe(recipe), load_settings(), new_figure()
@@ -136,11 +136,11 @@ def select_order(
     """
     import numpy as np
 
-    from inkmoment.imaging.glyph import normalise
+    from inkmoment.datasets.dataset import load_dataset
+    from inkmoment.extras import new_figure
+    from inkmoment.ink.glyph import normalise
     from inkmoment.settings import load_settings
-    from inkmoment.training import order_selection as selection
-    from inkmoment.training.dataset import load_dataset
-    from inkmoment.training.extras import new_figure
+    from inkmoment.studies import order_selection as selection
 
     if step > max_order:
         raise OptionError("--step is above --max-order.")

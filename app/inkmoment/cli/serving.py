@@ -32,9 +32,9 @@ def models(
 
     Example: inkmoment models persian-digits
     """
-    from inkmoment.recognition.cards import card_of, list_of
-    from inkmoment.recognition.catalog import Catalog
-    from inkmoment.recognition.store import Store
+    from inkmoment.model.store import Store
+    from inkmoment.reading.cards import card_of, list_of
+    from inkmoment.reading.catalog import Catalog
     from inkmoment.settings import load_settings
 
     settings = load_settings()

@@ -18,7 +18,7 @@ from inkmoment.cli.output import (
 from inkmoment.errors import OptionError, RecipeError
 
 if TYPE_CHECKING:
-    from inkmoment.recognition.recipe import Recipe
+    from inkmoment.model.recipe import Recipe
 
 DATASET_HELP = "A zip or folder: a folder for each label, or labels.csv."
 RECIPE_HELP = "A recipe's name, or a TOML or JSON file."
@@ -48,13 +48,13 @@ def train(
 
     Example: inkmoment train scans.zip --name my-digits --base persian-digits
     """
-    from inkmoment.recognition.model_file import dump_model
-    from inkmoment.recognition.recognizer import Recognizer
-    from inkmoment.recognition.store import Store
+    from inkmoment.model.file import dump_model
+    from inkmoment.model.store import Store
+    from inkmoment.parallel import workers
+    from inkmoment.reading.recognizer import Recognizer
     from inkmoment.settings import load_settings
     from inkmoment.storage import check_name, scratch_file, write_atomically
     from inkmoment.training import train as trainer
-    from inkmoment.training.parallel import workers
 
     plan = trainer.Plan(
         find_recipe(recipe) if recipe else None, Recognizer.load(base) if base else None
@@ -109,12 +109,12 @@ def evaluate(
 
     Example: inkmoment evaluate test.zip --model persian-digits --report report
     """
-    from inkmoment.recognition.recognizer import Recognizer
+    from inkmoment.datasets.dataset import load_dataset
+    from inkmoment.evaluation.characters import evaluate_dataset
+    from inkmoment.evaluation.report import report_page
+    from inkmoment.parallel import workers
+    from inkmoment.reading.recognizer import Recognizer
     from inkmoment.settings import load_settings
-    from inkmoment.training.dataset import load_dataset
-    from inkmoment.training.evaluation import evaluate_dataset
-    from inkmoment.training.parallel import workers
-    from inkmoment.training.report_page import report_page
 
     settings, recognizer = load_settings(), Recognizer.load(model)
     if report:
@@ -146,8 +146,8 @@ def evaluate(
 
 
 def find_recipe(wanted: str) -> "Recipe":
-    from inkmoment.recognition.bundled import named_recipe
-    from inkmoment.recognition.recipe import Recipe
+    from inkmoment.model.bundled import named_recipe
+    from inkmoment.model.recipe import Recipe
     from inkmoment.tables import TableError, decode_text
 
     if not (Path(wanted).is_file() or wanted.endswith((".toml", ".json"))):
@@ -159,7 +159,7 @@ def find_recipe(wanted: str) -> "Recipe":
 
 
 def _print_summary(summary: dict[str, Any]) -> None:
-    from inkmoment.training.report_page import percent
+    from inkmoment.evaluation.report import percent
 
     print(f"Accuracy {summary['accuracy']:.2%} on {summary['samples']:,} images\n")
     rows = (

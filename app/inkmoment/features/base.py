@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 
 from inkmoment.arrays import Floats
 from inkmoment.errors import OptionError
-from inkmoment.imaging.parts import Part, part_of
+from inkmoment.ink.parts import Part, part_of
 
 MAX_ORDER = 100
 Order = Annotated[int, Field(ge=0, le=MAX_ORDER)]

@@ -9,7 +9,7 @@ from pydantic import Field
 from inkmoment.arrays import Floats
 from inkmoment.features.base import Extractor
 from inkmoment.features.directional import DirectionalMoments
-from inkmoment.imaging.parts import INKED
+from inkmoment.ink.parts import INKED
 
 _SIDE = 20
 _LEAST_WINDOW = 0.4  # of the glyph: a lone dot is not blown up to look like three

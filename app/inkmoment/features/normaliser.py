@@ -8,9 +8,9 @@ from sklearn.base import BaseEstimator, TransformerMixin
 
 from inkmoment.arrays import Floats
 from inkmoment.imaging.decode import ImageInput, open_pages
-from inkmoment.imaging.glyph import Normalisation, Step, normalise
-from inkmoment.imaging.ink import find_ink
 from inkmoment.imaging.page import Limits
+from inkmoment.ink.character import find_ink
+from inkmoment.ink.glyph import Normalisation, Step, normalise
 from inkmoment.settings import load_settings
 
 

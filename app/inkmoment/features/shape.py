@@ -7,7 +7,7 @@ import numpy as np
 
 from inkmoment.arrays import Floats, Ints
 from inkmoment.features.base import Extractor, Parts
-from inkmoment.imaging.parts import components
+from inkmoment.ink.parts import components
 
 _HARMONICS = 6
 _SECONDARY_TYPES = ("one_dot", "two_dots", "three_dots", "dash", "stroke")

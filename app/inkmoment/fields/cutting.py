@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from inkmoment.arrays import Floats
-from inkmoment.fields.hand import Hand
 from inkmoment.fields.pieces import Piece
+from inkmoment.fields.writing_size import Hand
 
 _MOST_CUTS_A_HEIGHT = 5
 _SIDESTEP = 0.12  # what a cut pays to move sideways by a pixel; crossing a pixel of ink costs 1

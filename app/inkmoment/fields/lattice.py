@@ -9,9 +9,9 @@ import numpy as np
 
 from inkmoment.fields import plausibility
 from inkmoment.fields.cutting import cut_up, split
-from inkmoment.fields.hand import Hand
 from inkmoment.fields.line import Line
 from inkmoment.fields.pieces import Piece, joined
+from inkmoment.fields.writing_size import Hand
 
 _SURE = 0.97  # a piece read this surely, and no wider than a digit, is not cut
 _VERY_SURE = 0.995  # the same, when there are fewer pieces than digits

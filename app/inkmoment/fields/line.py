@@ -11,9 +11,9 @@ import numpy as np
 from inkmoment.arrays import Box, Floats, Pixels
 from inkmoment.fields.rules import Rule, find_rules
 from inkmoment.fields.walls import Wall, boxes_between, find_teeth, find_walls
-from inkmoment.imaging.ink import bounding_box, reduced, scaled_box
 from inkmoment.imaging.page import Page
-from inkmoment.imaging.paper import Marks, find_marks
+from inkmoment.ink.geometry import bounding_box, reduced, scaled_box
+from inkmoment.ink.paper import Marks, find_marks
 
 _WORKING_SIDE = 1600
 _WORKING_AREA = 400_000  # pixels

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from inkmoment.fields.formats import FORMATS
-from inkmoment.recognition.options import DecisionOptions
+from inkmoment.reading.options import DecisionOptions
 
 
 class FieldOptions(DecisionOptions):

@@ -8,7 +8,8 @@ from scipy.ndimage import find_objects
 
 from inkmoment.arrays import Box, Pixels
 from inkmoment.fields.line import Line
-from inkmoment.imaging.ink import DETAIL, shrunk
+from inkmoment.ink.character import DETAIL
+from inkmoment.ink.geometry import shrunk
 
 MOST_PIECES = 200
 

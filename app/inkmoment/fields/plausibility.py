@@ -8,8 +8,8 @@ held-out training digits, and then eased so that one touch of the pen is still a
 import math
 from itertools import pairwise
 
-from inkmoment.fields.hand import Hand
 from inkmoment.fields.pieces import Piece
+from inkmoment.fields.writing_size import Hand
 
 DOT_ZEROS = "۰٠"
 

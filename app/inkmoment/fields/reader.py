@@ -16,16 +16,16 @@ from inkmoment.fields.line import Line, find_line
 from inkmoment.fields.options import FieldOptions
 from inkmoment.fields.pieces import MOST_PIECES, Piece, box_around, find_pieces
 from inkmoment.fields.results import Character, FieldResult
+from inkmoment.fields.scoring import weighed_lattices
 from inkmoment.fields.search import Labels, Pattern, Reading, Search
-from inkmoment.fields.weighing import weighed_lattices
 from inkmoment.imaging.decode import ImageInput
 from inkmoment.imaging.page import Limits
-from inkmoment.recognition import decision
-from inkmoment.recognition.batch import Item, examine, named, open_items
-from inkmoment.recognition.manifest import Calibration
-from inkmoment.recognition.model import Model
-from inkmoment.recognition.recognizer import Recognizer
-from inkmoment.recognition.results import Alternative, Cause, Rejection
+from inkmoment.model.manifest import Calibration
+from inkmoment.model.model import Model
+from inkmoment.reading import decision
+from inkmoment.reading.batch import Item, examine, named, open_items
+from inkmoment.reading.recognizer import Recognizer
+from inkmoment.reading.results import Alternative, Cause, Rejection
 from inkmoment.settings import load_settings
 
 # How much likelier a listed code is taken to be than an unlisted one that looks as good. Real

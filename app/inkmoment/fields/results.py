@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from inkmoment.arrays import Box
-from inkmoment.recognition.results import Result
+from inkmoment.reading.results import Result
 
 
 @dataclass(slots=True)

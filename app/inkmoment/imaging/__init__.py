@@ -1,1 +1,1 @@
-"""From bytes to glyphs: decoding, ink separation, normalisation and distortion."""
+"""From bytes to a page: formats, orientation and samples."""

@@ -13,13 +13,13 @@ from pydantic import TypeAdapter
 from threadpoolctl import threadpool_limits
 
 from inkmoment import __version__
+from inkmoment.jobs.dispatcher import Dispatcher
 from inkmoment.service.observer import Observer
 from inkmoment.service.problems import Problem, handle_errors
 from inkmoment.service.routes import directories, health, jobs, models, pages, reading
 from inkmoment.service.shortcut import Shortcut
 from inkmoment.service.state import Worker
 from inkmoment.settings import Settings, load_settings
-from inkmoment.training.dispatcher import Dispatcher
 
 _DESCRIPTION = (
     "Reads handwritten Persian, Arabic and Gurmukhi characters, words and postal codes from their"

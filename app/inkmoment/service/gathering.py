@@ -4,10 +4,10 @@ import asyncio
 from itertools import islice
 from typing import TypeAlias
 
-from inkmoment.recognition.batch import Item
-from inkmoment.recognition.options import GlyphOptions
-from inkmoment.recognition.recognizer import Recognizer
-from inkmoment.recognition.results import Result
+from inkmoment.reading.batch import Item
+from inkmoment.reading.options import GlyphOptions
+from inkmoment.reading.recognizer import Recognizer
+from inkmoment.reading.results import Result
 
 _MOST = 64  # glyphs in one turn of the event loop: a few milliseconds
 # A request takes one turn of the loop to be parsed, and another to get here.

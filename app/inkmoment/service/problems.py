@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from inkmoment import errors
-from inkmoment.recognition.replies import to_json
+from inkmoment.reading.replies import to_json
 
 MEDIA_TYPE = "application/problem+json"
 

@@ -8,8 +8,8 @@ from pydantic import Field
 
 from inkmoment.errors import OptionError
 from inkmoment.fields.options import FieldOptions
-from inkmoment.recognition.options import GlyphOptions, Options
-from inkmoment.recognition.reconstruction import ReconstructionOptions
+from inkmoment.reading.options import GlyphOptions, Options
+from inkmoment.reading.reconstruction import ReconstructionOptions
 
 AnyOptions = TypeVar("AnyOptions", bound=Options)
 

@@ -7,16 +7,16 @@ from fastapi import Depends, Request
 
 from inkmoment.fields.directory import Directories
 from inkmoment.imaging.page import Limits
-from inkmoment.recognition.catalog import Catalog
-from inkmoment.recognition.options import Options
-from inkmoment.recognition.recognizer import Recognizer
-from inkmoment.recognition.store import Store
+from inkmoment.jobs.queue import Jobs
+from inkmoment.model.store import Store
+from inkmoment.reading.catalog import Catalog
+from inkmoment.reading.options import Options
+from inkmoment.reading.recognizer import Recognizer
 from inkmoment.service.access import check_admin, check_reader
 from inkmoment.service.capacity import Capacity
 from inkmoment.service.gathering import Gatherer
 from inkmoment.service.metrics import Metrics
 from inkmoment.settings import Settings
-from inkmoment.training.jobs import Jobs
 
 
 class Worker:

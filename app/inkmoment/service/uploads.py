@@ -13,7 +13,7 @@ from inkmoment.errors import (
     RequestError,
 )
 from inkmoment.imaging.page import Limits
-from inkmoment.recognition.batch import Item, Named, open_items
+from inkmoment.reading.batch import Item, Named, open_items
 from inkmoment.service.bodies import chunks, is_form
 from inkmoment.service.capacity import Ticket
 from inkmoment.service.multipart import Multipart, Sink

@@ -7,11 +7,11 @@ import numpy as np
 from sklearn.model_selection import StratifiedKFold
 
 from inkmoment.arrays import Floats, Ints
-from inkmoment.recognition.encoder import Encoder
+from inkmoment.datasets.listing import Entry
+from inkmoment.model.encoder import Encoder
+from inkmoment.parallel import spread
+from inkmoment.studies.feature_selection import Budget, cross_validated_error, select_features
 from inkmoment.studies.study import Study, features_of, labels_of, percent_right
-from inkmoment.training.feature_selection import Budget, cross_validated_error, select_features
-from inkmoment.training.listing import Entry
-from inkmoment.training.parallel import spread
 
 _POSITIONS = ("Isolated", "Start", "Middle", "End")
 _SIZES = (10, 20, 40, 400)

@@ -10,10 +10,10 @@ from scipy.stats import pearsonr, spearmanr
 from inkmoment.arrays import Floats, Ints
 from inkmoment.classifiers import ClusterTree
 from inkmoment.classifiers.base import squared_distances
+from inkmoment.datasets.dataset import Sample
+from inkmoment.model.encoder import Encoder
 from inkmoment.moments.basis import diameter_for, moment_basis
-from inkmoment.recognition.encoder import Encoder
 from inkmoment.studies.study import Study, features_of, labels_of, percent_right, with_output
-from inkmoment.training.dataset import Sample
 
 
 def run(study: Study) -> None:

@@ -11,9 +11,9 @@ from sklearn.model_selection import StratifiedKFold
 from inkmoment.arrays import Floats
 from inkmoment.classifiers import BackpropNetwork, ImprovedKNN, RBFNetwork
 from inkmoment.classifiers.base import Classifier
-from inkmoment.imaging.noise import gaussian, ink_of, salt_and_pepper
+from inkmoment.datasets.dataset import Sample
 from inkmoment.studies.study import Study, features_of, labels_of, percent_right, with_output
-from inkmoment.training.dataset import Sample
+from inkmoment.synthesis.noise import gaussian, ink_of, salt_and_pepper
 
 _COUNTS = (3, 4, 5, 6, 8, 10, 13, 15, 17, 23, 25)
 _LEVELS = (0.01, 0.02, 0.03, 0.04, 0.05, 0.06)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from inkmoment.recognition.encoder import Encoder
+from inkmoment.datasets.dataset import Sample
+from inkmoment.datasets.listing import Entry
+from inkmoment.model.encoder import Encoder
+from inkmoment.studies.order_selection import heat_map, reconstruction_grid
 from inkmoment.studies.study import Study, features_of, labels_of, percent_right, with_output
-from inkmoment.training.dataset import Sample
-from inkmoment.training.listing import Entry
-from inkmoment.training.order_selection import heat_map, reconstruction_grid
 
 _CLAIMED_RECOGNITION = {(56, 28): 77.0, (112,): 78.0, (33, 33): 70.5, (84,): 87.0}
 _CLAIMED_RECONSTRUCTION = {

@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from inkmoment.datasets.dataset import Sample
+from inkmoment.extras import new_figure
+from inkmoment.model.encoder import Encoder
 from inkmoment.moments.basis import diameter_for, moment_basis
 from inkmoment.moments.radial import Family
-from inkmoment.recognition.encoder import Encoder
 from inkmoment.studies.study import Study, features_of, labels_of, percent_right
-from inkmoment.training.dataset import Sample
-from inkmoment.training.extras import new_figure
 
 _ORDERS: dict[Family, tuple[int, ...]] = {
     "zernike": (25, 30, 35, 40, 48),

@@ -10,20 +10,20 @@ from typing import Any, Literal, TypeAlias, TypeVar
 import numpy as np
 
 from inkmoment.arrays import Floats
-from inkmoment.recognition.bundled import named_recipe
-from inkmoment.recognition.encoder import Encoder
-from inkmoment.recognition.model import Model
-from inkmoment.recognition.recipe import Recipe
+from inkmoment.datasets.dataset import Sample, load_dataset
+from inkmoment.datasets.listing import Entry
+from inkmoment.datasets.sources import find_dataset
+from inkmoment.evaluation.characters import evaluate
+from inkmoment.extras import new_figure
+from inkmoment.model.bundled import named_recipe
+from inkmoment.model.encoder import Encoder
+from inkmoment.model.model import Model
+from inkmoment.model.recipe import Recipe
+from inkmoment.parallel import Progress
 from inkmoment.settings import Settings
-from inkmoment.training.dataset import Sample, load_dataset
+from inkmoment.training.augmentation import encode
 from inkmoment.training.defaults import default_recipe
-from inkmoment.training.evaluation import evaluate
-from inkmoment.training.extras import new_figure
 from inkmoment.training.fitting import fit_model
-from inkmoment.training.lessons import encode
-from inkmoment.training.listing import Entry
-from inkmoment.training.parallel import Progress
-from inkmoment.training.sources import find_dataset
 
 Scale: TypeAlias = Literal["tiny", "default", "full"]
 Value = TypeVar("Value")

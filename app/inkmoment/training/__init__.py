@@ -1,1 +1,1 @@
-"""Data sets, fitting, evaluation, selection and jobs."""
+"""Fitting, adapting and calibrating."""

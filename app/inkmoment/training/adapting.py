@@ -8,16 +8,16 @@ import numpy as np
 from inkmoment.arrays import Floats, Ints
 from inkmoment.classifiers.base import softmax
 from inkmoment.classifiers.mlp import MLP, Lesson
+from inkmoment.datasets.dataset import Sample
 from inkmoment.errors import RecipeError
-from inkmoment.recognition.manifest import Manifest
-from inkmoment.recognition.model import Model
-from inkmoment.recognition.model_file import dump_model, parse_model
-from inkmoment.recognition.recipe import Recipe
-from inkmoment.training.dataset import Sample
+from inkmoment.model.file import dump_model, parse_model
+from inkmoment.model.manifest import Manifest
+from inkmoment.model.model import Model
+from inkmoment.model.recipe import Recipe
+from inkmoment.parallel import Progress
+from inkmoment.training.augmentation import Augmenter, encode
 from inkmoment.training.defaults import epochs_for, holdout_share
 from inkmoment.training.fitting import classes_of, rehearsal_means
-from inkmoment.training.lessons import Lessons, encode
-from inkmoment.training.parallel import Progress
 
 _RATE = 0.0007  # a third of the rate that a new network takes
 _DROPOUT = 0.3  # A few hundred images are soon learnt by heart.
@@ -59,9 +59,9 @@ def adapt_model(
     classifier: MLP = recipe.make_classifier()
     if added:
         classifier.set_params(rate=2 * _RATE)
-    lessons = Lessons(samples, manifest)
-    stream = _with_rehearsal(lessons.varied(classifier.epochs), base, places, recipe.seed)
-    total = 2 * lessons.count(classifier.epochs)
+    augmenter = Augmenter(samples, manifest)
+    stream = _with_rehearsal(augmenter.varied(classifier.epochs), base, places, recipe.seed)
+    total = 2 * augmenter.count(classifier.epochs)
     classifier.fit_stream(
         stream, total, manifest.outputs, start, lambda done: progress("fitting", done)
     )

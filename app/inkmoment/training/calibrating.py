@@ -8,16 +8,16 @@ import numpy as np
 
 from inkmoment.arrays import Bools, Floats, Pixels
 from inkmoment.classifiers.calibration import ErrorCurve, fit_temperature
+from inkmoment.datasets.dataset import Sample
 from inkmoment.fields.formats import LONGEST_POSTAL_CODE
 from inkmoment.fields.reader import FieldReader, reads_fields
-from inkmoment.imaging.distort import rotation, transformed
-from inkmoment.imaging.ink import shrunk
-from inkmoment.recognition.manifest import Calibration
-from inkmoment.recognition.model import Model
-from inkmoment.recognition.recognizer import Recognizer
-from inkmoment.training.composing import Composer, Ruling
-from inkmoment.training.dataset import Sample
-from inkmoment.training.lessons import BLOCK, vary
+from inkmoment.ink.geometry import rotation, shrunk, transformed
+from inkmoment.model.manifest import Calibration
+from inkmoment.model.model import Model
+from inkmoment.parallel import BLOCK
+from inkmoment.reading.recognizer import Recognizer
+from inkmoment.synthesis.fields import Composer, Ruling
+from inkmoment.training.augmentation import vary
 
 _MOST_VARIED = 4000
 _MOST_TURNED = 2500

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from inkmoment.recognition.recipe import Recipe
-from inkmoment.training.dataset import Sample
+from inkmoment.datasets.dataset import Sample
+from inkmoment.model.recipe import Recipe
 
 _ENOUGH_HELD_OUT = 7000  # to vouch for one error in a thousand
 

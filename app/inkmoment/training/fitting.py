@@ -7,13 +7,13 @@ import numpy as np
 from inkmoment.arrays import Floats
 from inkmoment.classifiers.base import cluster_means
 from inkmoment.classifiers.mlp import MLP
-from inkmoment.recognition.manifest import Manifest
-from inkmoment.recognition.model import Model
-from inkmoment.recognition.model_file import dump_model, parse_model
-from inkmoment.recognition.recipe import Form, Recipe
-from inkmoment.training.dataset import Sample
-from inkmoment.training.lessons import Lessons, encode
-from inkmoment.training.parallel import Progress, quietly
+from inkmoment.datasets.dataset import Sample
+from inkmoment.model.file import dump_model, parse_model
+from inkmoment.model.manifest import Manifest
+from inkmoment.model.model import Model
+from inkmoment.model.recipe import Form, Recipe
+from inkmoment.parallel import Progress, quietly
+from inkmoment.training.augmentation import Augmenter, encode
 
 _REHEARSAL_MEANS = 500  # in all; about half a megabyte
 _REHEARSAL_MEMBERS = 8  # samples to a mean, so that none gives a sample away
@@ -26,13 +26,13 @@ def classes_of(samples: Sequence[Sample]) -> list[tuple[str, Form | None]]:
 def fit_model(recipe: Recipe, samples: Sequence[Sample], progress: Progress = quietly) -> Model:
     """An uncalibrated model, exactly as it will be once stored."""
     manifest = Manifest(recipe=recipe, classes=classes_of(samples))
-    lessons, classifier = Lessons(samples, manifest), recipe.make_classifier()
+    augmenter, classifier = Augmenter(samples, manifest), recipe.make_classifier()
     model = Model(manifest, classifier)
     if isinstance(classifier, MLP):
         epochs = classifier.epochs
         classifier.fit_stream(
-            lessons.varied(epochs),
-            lessons.count(epochs),
+            augmenter.varied(epochs),
+            augmenter.count(epochs),
             manifest.outputs,
             progress=lambda done: progress("fitting", done),
         )
@@ -40,9 +40,9 @@ def fit_model(recipe: Recipe, samples: Sequence[Sample], progress: Progress = qu
     else:
         progress("fitting", 0)
         copies = recipe.training.copies
-        blocks = [(lessons.plain(), lessons.classes)]
+        blocks = [(augmenter.plain(), augmenter.classes)]
         if copies or manifest.outputs > len(manifest.classes):
-            blocks += lessons.varied(max(1, copies), extras_only=not copies)
+            blocks += augmenter.varied(max(1, copies), extras_only=not copies)
         features, classes = (np.concatenate(arrays) for arrays in zip(*blocks, strict=True))
         blocks.clear()
         progress("fitting", 0.5)

@@ -6,21 +6,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from inkmoment.datasets.dataset import Dataset, Sample, hold_out, load_dataset
+from inkmoment.datasets.listing import Entry, check_trainable
+from inkmoment.datasets.sources import load_sources
 from inkmoment.errors import DatasetError, InkmomentError, RecipeError
-from inkmoment.recognition.model import Model
-from inkmoment.recognition.recipe import Recipe
-from inkmoment.recognition.recognizer import Recognizer
-from inkmoment.recognition.store import Store
+from inkmoment.evaluation.characters import evaluate, in_model_labels, skipped_report
+from inkmoment.model.model import Model
+from inkmoment.model.recipe import Recipe
+from inkmoment.model.store import Store
+from inkmoment.parallel import Progress, quietly
+from inkmoment.reading.recognizer import Recognizer
 from inkmoment.settings import Settings
 from inkmoment.training.adapting import adapt_model, adapting_recipe, check_adaptable
 from inkmoment.training.calibrating import calibrate
-from inkmoment.training.dataset import Dataset, Sample, hold_out, load_dataset
 from inkmoment.training.defaults import default_recipe
-from inkmoment.training.evaluation import evaluate, in_model_labels, skipped_report
 from inkmoment.training.fitting import fit_model
-from inkmoment.training.listing import Entry, check_trainable
-from inkmoment.training.parallel import Progress, quietly
-from inkmoment.training.sources import load_sources
 
 
 @dataclass

@@ -6,18 +6,18 @@ from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
 
+from inkmoment.datasets.archive import open_files
+from inkmoment.datasets.listing import list_entries
 from inkmoment.errors import OverloadedError
-from inkmoment.recognition.bundled import named_recipe
-from inkmoment.recognition.options import Options
-from inkmoment.recognition.recipe import Recipe
+from inkmoment.jobs.queue import Job
+from inkmoment.model.bundled import named_recipe
+from inkmoment.model.recipe import Recipe
+from inkmoment.reading.options import Options
 from inkmoment.service.bodies import save_form
 from inkmoment.service.examples import BINARY
 from inkmoment.service.problems import documented
 from inkmoment.service.state import ForAdmin, Worker
 from inkmoment.storage import NAME_PATTERN, check_name, is_name, scratch_file
-from inkmoment.training.archive import open_files
-from inkmoment.training.jobs import Job
-from inkmoment.training.listing import list_entries
 from inkmoment.training.train import Plan
 
 router = APIRouter(prefix="/admin", tags=["admin"], responses=documented(401, 403, 422))

@@ -7,8 +7,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from inkmoment.recognition.cards import ModelCard, ModelList, card_of, list_of
-from inkmoment.recognition.store import SUFFIX
+from inkmoment.model.store import SUFFIX
+from inkmoment.reading.cards import ModelCard, ModelList, card_of, list_of
 from inkmoment.service.bodies import save_file
 from inkmoment.service.examples import raw_body
 from inkmoment.service.problems import documented

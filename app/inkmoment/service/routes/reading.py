@@ -14,11 +14,11 @@ from inkmoment.errors import OptionError
 from inkmoment.fields.reader import FieldReader
 from inkmoment.fields.results import FieldResult
 from inkmoment.imaging.decode import is_thumbnail
-from inkmoment.recognition import reconstruction
-from inkmoment.recognition.extraction import FeatureOptions, extract_features
-from inkmoment.recognition.options import Options
-from inkmoment.recognition.reconstruction import ReconstructionOptions
-from inkmoment.recognition.replies import (
+from inkmoment.reading import reconstruction
+from inkmoment.reading.extraction import FeatureOptions, extract_features
+from inkmoment.reading.options import Options
+from inkmoment.reading.reconstruction import ReconstructionOptions
+from inkmoment.reading.replies import (
     Features,
     Recognition,
     Reconstructions,

@@ -1,0 +1,1 @@
+"""Labelled images: archives, layouts and labels."""

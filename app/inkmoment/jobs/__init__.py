@@ -1,0 +1,1 @@
+"""Training in the background of a service."""

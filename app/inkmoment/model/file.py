@@ -1,0 +1,115 @@
+"""The model file: safetensors, with the manifest as JSON in its metadata. Never a pickle."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import safetensors.numpy
+from pydantic import ValidationError
+from safetensors import SafetensorError
+
+from inkmoment.arrays import Floats
+from inkmoment.errors import ModelFileError, RecipeError
+from inkmoment.model.manifest import FORMAT_VERSION, Manifest
+from inkmoment.model.model import Model
+from inkmoment.model.recipe import Recipe
+
+_KEY = "inkmoment"
+_CLASSIFIER = "classifier."
+
+
+def dump_model(model: Model) -> bytes:
+    arrays = {_CLASSIFIER + name: array for name, array in model.classifier.stored_arrays().items()}
+    if model.rehearsal is not None:
+        arrays["rehearsal"] = np.ascontiguousarray(model.rehearsal, np.float16)
+    document = model.manifest.model_dump(mode="json") | {"arrays_sha256": _digest(arrays)}
+    return safetensors.numpy.save(arrays, {_KEY: json.dumps(document, ensure_ascii=False)})
+
+
+def load_model(path: Path) -> Model:
+    return parse_model(read_model_file(path))
+
+
+def read_model_file(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise ModelFileError(f"Cannot read the model file: {error.strerror}.") from error
+
+
+def parse_model(data: bytes) -> Model:
+    """Check all of a model file, and read a glyph with it, before anyone relies on it."""
+    try:
+        document = _document(data)
+        arrays = safetensors.numpy.load(data)
+        if document.get("arrays_sha256") != _digest(arrays):
+            raise ValueError("its arrays do not match their checksum")
+        if not all(np.isfinite(array).all() for array in arrays.values()):
+            raise ValueError("its arrays hold values that are not finite")
+        manifest = Manifest.model_validate(
+            document | {"recipe": Recipe.from_data(document["recipe"])}
+        )
+        return _assembled(manifest, arrays)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        cause = f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}"
+    except (KeyError, AttributeError) as error:
+        cause = f"it lacks {error}"
+    except (
+        SafetensorError,
+        RecipeError,
+        ValueError,
+        TypeError,
+        IndexError,
+        ArithmeticError,
+        RecursionError,
+    ) as error:
+        cause = str(error).rstrip(".")[:200]
+    raise ModelFileError(f"This is not a whole Inkmoment model file: {cause}.")
+
+
+def _document(data: bytes) -> dict[str, Any]:
+    length = int.from_bytes(data[:8], "little")
+    if not 0 < length <= len(data) - 8:
+        raise ValueError("it has no safetensors header")
+    document: dict[str, Any] = json.loads(json.loads(data[8 : 8 + length])["__metadata__"][_KEY])
+    json.dumps(document, ensure_ascii=False, allow_nan=False).encode()  # It will be sent as JSON.
+    version = document["format_version"]
+    if version > FORMAT_VERSION:
+        raise ModelFileError(
+            f"The model file has format version {version}, which is newer than version"
+            f" {FORMAT_VERSION}, the latest that this release reads. Upgrade Inkmoment."
+        )
+    if version != FORMAT_VERSION:
+        raise ValueError(f"there is no format version {version}")
+    return document
+
+
+def _assembled(manifest: Manifest, arrays: dict[str, Floats]) -> Model:
+    own = {
+        name.removeprefix(_CLASSIFIER): a
+        for name, a in arrays.items()
+        if name.startswith(_CLASSIFIER)
+    }
+    model = Model(manifest, manifest.recipe.make_classifier(), arrays.get("rehearsal"))
+    features = len(model.encoder.names)
+    if (
+        own["mean"].shape != (features,)
+        or arrays.get("rehearsal", own["mean"]).shape[-1] != features
+    ):
+        raise ValueError("its arrays do not fit its recipe's features")
+    model.classifier.restore(own, manifest.outputs, features)
+    with np.errstate(all="ignore"):
+        scores = model.classifier.scores(model.encoder([np.eye(16, dtype=np.uint8) * 255] * 2))
+    if scores.shape != (2, manifest.outputs) or not np.isfinite(scores).all():
+        raise ValueError("its arrays do not fit its labels")
+    return model
+
+
+def _digest(arrays: dict[str, Floats]) -> str:
+    digest = hashlib.sha256()
+    for name in sorted(arrays):
+        digest.update(name.encode() + arrays[name].tobytes())
+    return digest.hexdigest()

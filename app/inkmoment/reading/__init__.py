@@ -1,0 +1,1 @@
+"""Reading characters, and giving callers their features and reconstructions."""

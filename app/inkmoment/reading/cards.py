@@ -1,0 +1,81 @@
+"""What the routes and the command line tell of the models."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from inkmoment.model.bundled import bundled_card, is_bundled
+from inkmoment.model.store import Store
+from inkmoment.reading.catalog import Catalog
+from inkmoment.reading.recognizer import Recognizer
+
+
+@dataclass
+class ModelSummary:
+    """`accuracy` is on images held out from training. `base` is what it was adapted from."""
+
+    name: str
+    version: str
+    labels: list[str]
+    description: str
+    classifier: str
+    bundled: bool
+    accuracy: float | None
+    base: str | None
+
+
+@dataclass
+class ModelCard(ModelSummary):
+    """`card` is a bundled model's own page, in Markdown. `results` are from training."""
+
+    versions: list[str]
+    active: str | None
+    recipe: dict[str, Any]
+    results: dict[str, Any]
+    card: str | None
+
+
+@dataclass
+class ModelList:
+    """`inactive` names the models that have versions, but none in service."""
+
+    models: list[ModelSummary]
+    inactive: list[str]
+    default: str
+
+
+def _summary_of(served: Recognizer, store: Store) -> ModelSummary:
+    manifest = served.model.manifest
+    accuracy = manifest.results.get("accuracy")
+    return ModelSummary(
+        served.name,
+        served.version,
+        served.labels,
+        manifest.recipe.description,
+        manifest.recipe.classifier.kind,
+        is_bundled(store.path(served.name, served.version)),
+        accuracy if isinstance(accuracy, float) else None,
+        manifest.base,
+    )
+
+
+def list_of(catalog: Catalog, default: str) -> ModelList:
+    served, store = catalog.load_all(), catalog.store
+    inactive = sorted(set(store.names()) - {each.name for each in served})
+    return ModelList([_summary_of(each, store) for each in served], inactive, default)
+
+
+def card_of(wanted: str, catalog: Catalog) -> ModelCard:
+    """Of the version named, else the active one, else the newest."""
+    store = catalog.store
+    if "@" not in wanted and store.active(wanted) is None:
+        wanted += f"@{list(store.versions(wanted))[-1]}"
+    served = catalog.get(wanted)
+    summary, manifest = _summary_of(served, store), served.model.manifest
+    return ModelCard(
+        **vars(summary),
+        versions=list(store.versions(served.name)),
+        active=store.active(served.name),
+        recipe=manifest.recipe.model_dump(mode="json"),
+        results=manifest.results,
+        card=bundled_card(served.name) if summary.bundled else None,
+    )

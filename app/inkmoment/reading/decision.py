@@ -1,0 +1,68 @@
+"""From probabilities to a read or a reject."""
+
+import numpy as np
+
+from inkmoment.arrays import Bools, Floats
+from inkmoment.classifiers.calibration import ErrorCurve
+from inkmoment.errors import OptionError
+from inkmoment.model.model import Model
+from inkmoment.reading.options import DecisionOptions
+from inkmoment.reading.results import Cause, Rejection
+from inkmoment.text import ascii_digits, tidy
+
+# People do write what a form forbids. Leaving such labels a little weight makes a clear one a
+# doubtful read, and not a sure read of the nearest allowed label.
+FORBIDDEN_WEIGHT = 0.01
+
+NOT_A_CHARACTER = Cause("not_a_character", "This looks like a scribble, a blot or a cross-out.")
+
+
+def allowed_labels(model: Model, only: tuple[str, ...] | None) -> Bools:
+    allowed = np.full(len(model.labels), only is None)
+    for label in map(tidy, only or ()):
+        if label in model.labels:
+            allowed[model.labels.index(label)] = True
+        elif (number := ascii_digits(label)) and number in model.ascii:
+            allowed[model.ascii.index(number)] = True
+        else:
+            raise OptionError(
+                f"Option 'only': the model has no label {label[:40]!r}. It has:"
+                f" {', '.join(model.labels)}."
+            )
+    return allowed
+
+
+def restricted(probabilities: Floats, allowed: Bools) -> Floats:
+    """Condition on the allowed labels. The others get 0."""
+    forbidden = probabilities[:, ~allowed].sum(axis=1, keepdims=True)
+    conditioned: Floats = probabilities * allowed / (1 - (1 - FORBIDDEN_WEIGHT) * forbidden)
+    return conditioned
+
+
+def rejection_for(curve: ErrorCurve, options: DecisionOptions, parts: int = 1) -> Rejection | None:
+    if options.max_error is None:
+        return None if options.min_confidence is None else Rejection(options.min_confidence)
+    threshold = curve.threshold(options.max_error, parts)
+    rejection = Rejection(
+        max(round(threshold.confidence, 6), options.min_confidence or 0), threshold.vouched
+    )
+    if not threshold.vouched:
+        rejection.warning = (
+            f"The model's {curve.samples:,} held-out samples cannot vouch for an error rate of"
+            f" {options.max_error:g}, so a conservative threshold is used."
+        )
+    return rejection
+
+
+def too_doubtful(confidence: float, rejection: Rejection | None) -> Cause | None:
+    if rejection is None or confidence >= rejection.threshold:
+        return None
+    return Cause(
+        "low_confidence",
+        f"The confidence is {confidence:g}, and {rejection.threshold:g} is needed.",
+    )
+
+
+def reported(confidences: Floats) -> Floats:
+    """To six places, and never certain."""
+    return np.minimum(np.round(confidences, 6), 0.999999)

@@ -1,0 +1,67 @@
+"""The options of reading, checked in the same way for the library, the CLI and the routes."""
+
+import difflib
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from inkmoment.errors import OptionError
+from inkmoment.model.model import Rotation
+
+
+def split_commas(value: Any) -> Any:
+    return (
+        [part.strip() for part in value.replace("،", ",").split(",")]
+        if isinstance(value, str)
+        else value
+    )
+
+
+class Options(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any]) -> Self:
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            fault = error.errors()[0]
+        message = fault["msg"].removeprefix("Value error, ")
+        if not fault["loc"]:
+            raise OptionError(f"{message}.")
+        name = str(fault["loc"][0])[:80]
+        if fault["type"] != "extra_forbidden":
+            raise OptionError(f"Option {name!r}: {message}.")
+        close = difflib.get_close_matches(name, cls.model_fields, 1)
+        hint = (
+            f"Did you mean {close[0]!r}?"
+            if close
+            else f"The options are: {', '.join(cls.model_fields) or 'none'}."
+        )
+        raise OptionError(f"There is no option {name!r}. {hint}")
+
+
+class DecisionOptions(Options):
+    top: int = Field(3, ge=1, le=1000, description="The length of `alternatives`.")
+    max_error: float | None = Field(
+        None,
+        gt=0,
+        le=1,
+        examples=[0.005],
+        description="Reject what is needed for at most this share of accepted reads to be wrong.",
+    )
+    min_confidence: float | None = Field(
+        None, ge=0, le=1, description="Reject below this confidence."
+    )
+    only: Annotated[tuple[str, ...], BeforeValidator(split_commas), Field(min_length=1)] | None = (
+        Field(
+            None, description="Comma-separated labels that can occur. Digits may be given as 0-9."
+        )
+    )
+
+
+class GlyphOptions(DecisionOptions):
+    rotation: Rotation = Field(
+        "upright", description="`any` reads a character turned by any angle."
+    )

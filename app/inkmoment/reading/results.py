@@ -1,0 +1,68 @@
+"""What reading gives back. The routes send these same fields as JSON."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from inkmoment.arrays import Box
+from inkmoment.model.recipe import Form
+
+Status: TypeAlias = Literal["read", "rejected", "blank", "error"]
+
+
+@dataclass(slots=True)
+class Alternative:
+    text: str
+    confidence: float
+
+
+@dataclass(slots=True)
+class Cause:
+    """A stable `code` for programs, and a `detail` for people."""
+
+    code: str
+    detail: str
+
+
+@dataclass(slots=True)
+class Outcome:
+    """What became of one page."""
+
+    source: str | None
+    page: int
+    status: Status = "blank"
+    error: Cause | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __getitem__(self, name: str) -> Any:
+        """So that code written for the JSON reply works on a result too."""
+        return self.to_dict()[name]
+
+
+@dataclass(slots=True)
+class Result(Outcome):
+    """Only a `read` result has `text`. A `rejected` one has a `reason`, and keeps `alternatives`.
+
+    `box` is x, y, width and height of the ink. `angle`, given with `rotation=any`, is how far the
+    character lies turned anticlockwise, in degrees from -180 to 180.
+    """
+
+    text: str | None = None
+    ascii: str | None = None
+    form: Form | None = None
+    confidence: float | None = None
+    box: Box | None = None
+    alternatives: list[Alternative] = field(default_factory=list)
+    angle: float | None = None
+    reason: Cause | None = None
+
+
+@dataclass(slots=True)
+class Rejection:
+    """The confidence that a read needed. `vouched` is false, with a `warning`, where the model's
+    held-out data was too little to show the `max_error` asked for."""
+
+    threshold: float
+    vouched: bool = True
+    warning: str | None = None

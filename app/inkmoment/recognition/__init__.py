@@ -1,1 +1,0 @@
-"""Recipes, model files, the recogniser and the versioned store."""

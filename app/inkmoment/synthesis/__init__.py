@@ -1,0 +1,1 @@
+"""All that is made up: distortions, noise, scribbles, fonts, fields and paper."""
