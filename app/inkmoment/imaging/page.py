@@ -47,3 +47,9 @@ class Page:
     width: int
     height: int
     read: Callable[[int], Pixels]
+    bytes_a_pixel: float = 8  # at the peak of decoding, copies included
+
+    @property
+    def footprint(self) -> int:
+        """The most memory that one `read` takes, in bytes."""
+        return round(self.width * self.height * self.bytes_a_pixel)
