@@ -4,7 +4,7 @@ import os
 import re
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -14,7 +14,9 @@ from inkmoment.errors import OptionError, StorageError
 
 NAME_PATTERN = r"^[A-Za-z0-9]([A-Za-z0-9._-]{0,62}[A-Za-z0-9])?$"
 
+_DEVICE = re.compile(r"(con|prn|aux|nul|com[1-9]|lpt[1-9])(\..*)?", re.IGNORECASE)
 _ABANDONED_AFTER = 3600  # seconds without a write, after which a partial file has no writer
+_PAUSES = (0.01, 0.03, 0.1, 0.3, 1)  # seconds: long enough for a reader or a virus scanner to leave
 
 
 def is_name(name: str) -> bool:
@@ -22,11 +24,28 @@ def is_name(name: str) -> bool:
 
 
 def check_name(name: str) -> None:
-    """Names become file names, so only those that mean the same everywhere are taken."""
+    """Names become file names, so they hold only what is safe in one."""
     if not is_name(name):
         raise OptionError(
             f"{name[:80]!r} cannot be a name. Use up to 64 ASCII letters and digits, with '.', '-'"
             " or '_' between them."
+        )
+
+
+def check_name_among(name: str, stored: Collection[str]) -> None:
+    """A new name must mean one file on every system. One that is already stored stays usable."""
+    check_name(name)
+    if name in stored:
+        return
+    if device := _DEVICE.fullmatch(name):
+        raise OptionError(
+            f"{name!r} cannot be a name: Windows reserves {device[1].upper()} for a device, also"
+            " before a dot. Choose another."
+        )
+    if twin := next((other for other in stored if other.lower() == name.lower()), None):
+        raise OptionError(
+            f"{name!r} cannot be a name: it differs only in case from {twin!r}, and Windows and"
+            f" macOS take the two for one. Use {twin!r}, or choose another."
         )
 
 
@@ -42,11 +61,11 @@ def writing() -> Iterator[None]:
 
 
 @contextmanager
-def locked(folder: Path) -> Iterator[None]:
+def locked(folder: Path, wait: bool = True) -> Iterator[None]:
     """One writer at a time in a folder, across processes. A dead holder's lock frees itself."""
     with writing():
         folder.mkdir(parents=True, exist_ok=True)
-        with FileLock(folder / ".lock"):
+        with FileLock(folder / ".lock", timeout=-1 if wait else 0):
             yield
 
 
@@ -73,10 +92,22 @@ def write_atomically(path: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        aside.replace(path)
-    with suppress(OSError):  # Windows cannot open a folder, and needs no such step.
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+        move(aside, path)
+
+
+def move(source: Path, target: Path) -> None:
+    """Rename, over `target` if it exists, so that the change outlasts a power cut."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):  # Windows refuses while anyone has either file open.
+            source.replace(target)
+            break
+        time.sleep(pause)
+    else:
+        source.replace(target)
+    for folder in dict.fromkeys((target.parent, source.parent)):
+        with suppress(OSError):  # Windows cannot open a folder, and needs no such step.
+            descriptor = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)

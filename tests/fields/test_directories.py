@@ -1,11 +1,26 @@
+import errno
+import os
+import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
 import pytest
 
 from inkmoment import FieldReader
-from inkmoment.errors import DirectoryError, LimitError
+from inkmoment.errors import (
+    DirectoryError,
+    LimitError,
+    OptionError,
+    StorageError,
+    UnknownDirectoryError,
+)
 from inkmoment.fields.code_list import compile_directory
 from inkmoment.fields.directory import Directories
 from tests.samples import code
 
+STORED = Path(__file__).parents[1] / "stored"
 LIST = "code,town,bin\n01234,كرج,7\n78967,قم,12\n"
 SAVED = {
     "plain": LIST.encode(),
@@ -82,3 +97,146 @@ def test_a_listed_code_gives_its_row_and_an_unlisted_neighbour_is_rejected(put):
     assert unlisted.status == "rejected"
     assert unlisted.entry is None
     assert unlisted.reason.code == "not_listed"
+
+
+def compiled(town):
+    return compile_directory(f"code,town\n40271,{town}".encode(), 1)
+
+
+def town(directory):
+    return directory.entry("40271")["town"]
+
+
+def stored_files(data_dir):
+    return sorted(path for path in data_dir.rglob("*") if path.is_file() and path.name != ".lock")
+
+
+@pytest.fixture(params=["this release", "release 1.1"])
+def writer(request, data_dir):
+    """Another worker's view of a folder in which one release or the other has stored `codes`."""
+    if request.param == "release 1.1":
+        shutil.copytree(STORED / "format-1/data/directories", data_dir / "directories")
+    else:
+        Directories(data_dir).put("codes", compiled("تهران"))
+    return Directories(data_dir)
+
+
+def test_a_file_stays_on_disk_for_as_long_as_it_is_mapped(writer, data_dir):
+    """On NFS, a file that has lost its last name is gone for every other host."""
+    reader = Directories(data_dir)
+    in_use = reader.get("codes")
+    (first,) = stored_files(data_dir)
+    with first.open("rb") as file:
+        for newer in "abc":
+            writer.put("codes", compiled(newer))
+            assert town(reader.get("codes")) == newer
+        writer.delete("codes")
+        assert (writer.names(), os.fstat(file.fileno()).st_nlink) == ([], 1)
+    assert town(in_use) == "تهران"
+    del in_use
+    with pytest.raises(UnknownDirectoryError):
+        reader.get("codes")
+    assert not stored_files(data_dir)
+
+
+def test_a_replaced_list_goes_when_its_last_reader_moves_on(writer, data_dir):
+    reader = Directories(data_dir)
+    reader.get("codes")
+    writer.put("codes", compiled("new"))
+    assert len(stored_files(data_dir)) == 2
+    reader.get("codes")
+    assert [path.read_bytes() for path in stored_files(data_dir)] == [compiled("new")]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the mappings from /proc")
+def test_replacing_and_deleting_under_the_rules_of_windows(writer, data_dir, monkeypatch):
+    def unless_mapped(call):
+        def guarded(*paths):
+            if {mapping.path for mapping in process.memory_maps()} & set(map(str, paths)):
+                raise PermissionError(errno.EACCES, "The file is in use")
+            return call(*paths)
+
+        return guarded
+
+    process = psutil.Process()
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "win32")
+        for name in ("replace", "unlink"):
+            patch.setattr(os, name, unless_mapped(getattr(os, name)))
+        reader = Directories(data_dir)
+        first = reader.get("codes")
+        writer.put("codes", compiled("second"))
+        second = reader.get("codes")
+        writer.delete("codes")
+        assert reader.names() == []
+        writer.put("codes", compiled("third"))
+        assert list(map(town, (first, second, reader.get("codes")))) == ["تهران", "second", "third"]
+
+
+def test_readers_always_find_a_whole_list_while_it_is_replaced(writer, data_dir):
+    towns = [f"town {number}" for number in range(60)]
+    with ThreadPoolExecutor(1) as pool:
+        writing = pool.submit(lambda: [writer.put("codes", compiled(each)) for each in towns])
+        seen = set()
+        while not writing.done():
+            seen.add(town(Directories(data_dir).get("codes")))
+        writing.result()
+    assert seen <= {"تهران", *towns}
+    assert town(writer.get("codes")) == towns[-1]
+
+
+def test_the_old_list_serves_if_the_new_one_cannot_be_written(writer, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(StorageError, match="No space"):
+        writer.put("codes", compiled("new"))
+    assert town(writer.get("codes")) == "تهران"
+
+
+def test_stored_editions_open_whole(data_dir):
+    shutil.copytree(STORED / "editions-1/data", data_dir)
+    directories = Directories(data_dir)
+    assert directories.names() == ["replaced"]
+    assert town(directories.get("replaced")) == "تهران"
+    assert directories.get("replaced").entry("01234") == {"town": "کرج"}
+
+
+def test_a_list_that_an_older_release_stores_afterwards_serves(data_dir):
+    directories = Directories(data_dir)
+    directories.put("codes", compiled("first"))
+    (data_dir / "directories/codes.safetensors").write_bytes(compiled("after a rollback"))
+    assert town(directories.get("codes")) == "after a rollback"
+    directories.delete("codes")
+    assert directories.names() == []
+
+
+@pytest.mark.parametrize("length", [0, 100, -1])
+def test_a_damaged_list_is_named_and_can_be_replaced(writer, data_dir, length):
+    (path,) = stored_files(data_dir)
+    path.write_bytes(path.read_bytes()[:length])
+    with pytest.raises(DirectoryError, match="codes is damaged"):
+        writer.get("codes")
+    writer.put("codes", compiled("new"))
+    assert town(writer.get("codes")) == "new"
+
+
+@pytest.mark.parametrize(("name", "cause"), [("CODES", "case from 'codes'"), ("nul.v2", "NUL")])
+def test_a_name_that_windows_cannot_keep_apart_is_refused(writer, name, cause):
+    with pytest.raises(OptionError, match=cause):
+        writer.put(name, compiled("new"))
+    assert writer.names() == ["codes"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems cannot store these names")
+def test_such_names_keep_working_if_release_1_1_stored_them(data_dir):
+    names, directories = ["Towns", "aux", "towns"], Directories(data_dir)
+    directories.folder.mkdir(parents=True)
+    for name in names:
+        (directories.folder / f"{name}.safetensors").write_bytes(compiled(name))
+    assert [town(directories.get(name)) for name in directories.names()] == names
+    for name in names * 2:
+        directories.put(name, compiled(f"new {name}"))
+    directories.delete("Towns")
+    assert [town(directories.get(name)) for name in directories.names()] == ["new aux", "new towns"]

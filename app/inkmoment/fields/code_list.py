@@ -14,6 +14,7 @@ from inkmoment.arrays import Ints
 from inkmoment.errors import DirectoryError, LimitError
 from inkmoment.fields.directory import LONGEST_CODE, Directories, dump_directory, key_of
 from inkmoment.settings import Settings
+from inkmoment.storage import check_name_among
 from inkmoment.tables import TableError, read_rows
 from inkmoment.text import ascii_digits
 
@@ -25,9 +26,9 @@ _PREAMBLE = 10  # rows that may come before the first code
 
 
 def store_list(path: Path, name: str, settings: Settings) -> None:
-    Directories(settings.data_dir).put(
-        name, compile_directory(path.read_bytes(), settings.max_directory_codes)
-    )
+    directories = Directories(settings.data_dir)
+    check_name_among(name, directories.names())  # before the long part
+    directories.put(name, compile_directory(path.read_bytes(), settings.max_directory_codes))
 
 
 def compile_directory(data: bytes, most_codes: int) -> bytes:

@@ -5,8 +5,6 @@ in `rows`, from its `starts` to its `ends`.
 """
 
 import json
-import mmap
-import os
 from bisect import bisect_left
 from pathlib import Path
 
@@ -14,13 +12,12 @@ import safetensors.numpy
 
 from inkmoment.arrays import Ints
 from inkmoment.errors import DirectoryError, UnknownDirectoryError
-from inkmoment.storage import check_name, is_name, write_atomically, writing
+from inkmoment.shelf import Shelf
 
 FORMAT_VERSION = 1
 LONGEST_CODE = 18  # 11 ** 18 fits in 64 bits
 
 _SHIFTED = str.maketrans("0123456789", "123456789a")
-_SUFFIX = ".safetensors"
 
 
 def key_of(code: str) -> int:
@@ -34,17 +31,7 @@ def dump_directory(arrays: dict[str, Ints], columns: list[str], lengths: list[in
 
 
 class Directory:
-    def __init__(self, path: Path) -> None:
-        with path.open("rb") as file:
-            self.stamp = _stamp(os.fstat(file.fileno()))
-            try:
-                self._map(memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)))
-            except (ValueError, KeyError, TypeError) as error:
-                raise DirectoryError(
-                    f"The directory {path.stem} is damaged ({error}). Upload it again."
-                ) from error
-
-    def _map(self, data: memoryview) -> None:
+    def __init__(self, data: memoryview) -> None:
         body = 8 + int.from_bytes(data[:8], "little")
         header = json.loads(bytes(data[8:body]))
         about = json.loads(header.pop("__metadata__")["inkmoment"])
@@ -89,50 +76,20 @@ class Directory:
         return place if place < len(self) and self._keys[place] == key else None
 
 
-class Directories:
+class Directories(Shelf[Directory]):
     """The directories of a data folder, by name."""
 
+    noun = "directory"
+    suffix = ".safetensors"
+    unknown_error = UnknownDirectoryError
+
     def __init__(self, data_dir: Path) -> None:
-        self.folder = data_dir / "directories"
-        self._open: dict[str, Directory] = {}
+        super().__init__(data_dir / "directories")
 
-    def names(self) -> list[str]:
-        return sorted(path.stem for path in self.folder.glob(f"*{_SUFFIX}"))
-
-    def get(self, name: str) -> Directory:
-        """The list as it is now, even if another process has just replaced it."""
+    def parse(self, name: str, data: memoryview) -> Directory:
         try:
-            path = self._path(name)
-            directory = self._open.get(name)
-            if directory is None or directory.stamp != _stamp(path.stat()):
-                directory = self._open[name] = Directory(path)
-        except OSError:
-            self._open.pop(name, None)
-            raise self._unknown(name) from None
-        return directory
-
-    def put(self, name: str, data: bytes) -> None:
-        check_name(name)
-        write_atomically(self._path(name), data)
-
-    def delete(self, name: str) -> None:
-        if name not in self.names():
-            raise self._unknown(name)
-        with writing():
-            self._path(name).unlink(missing_ok=True)
-        self._open.pop(name, None)
-
-    def _path(self, name: str) -> Path:
-        if not is_name(name):
-            raise self._unknown(name)
-        return self.folder / f"{name}{_SUFFIX}"
-
-    def _unknown(self, name: str) -> UnknownDirectoryError:
-        known = ", ".join(self.names()) or "none yet"
-        return UnknownDirectoryError(
-            f"There is no directory named {name[:80]!r}. The known ones are: {known}."
-        )
-
-
-def _stamp(status: os.stat_result) -> tuple[int, int, int]:
-    return status.st_ino, status.st_mtime_ns, status.st_size
+            return Directory(data)
+        except (ValueError, KeyError, TypeError) as error:
+            raise DirectoryError(
+                f"The directory {name} is damaged ({error}). Upload it again."
+            ) from error

@@ -12,7 +12,7 @@ from inkmoment.errors import ConflictError, UnknownModelError, UnknownVersionErr
 from inkmoment.model.bundled import BUNDLED, is_bundled
 from inkmoment.model.file import parse_model, read_model_file
 from inkmoment.model.model import Model
-from inkmoment.storage import check_name, is_name, locked, write_atomically
+from inkmoment.storage import check_name, check_name_among, is_name, locked, write_atomically
 
 SUFFIX = ".safetensors"
 
@@ -69,17 +69,17 @@ class Store:
     def active(self, name: str) -> str | None:
         return next(iter(self.succession(name)), None)
 
-    def add(self, name: str, data: bytes) -> str:
-        """Store a model file as the name's next version, once it has proved to work."""
+    def add(self, name: str, data: bytes, *, accepted: bool = False) -> str:
+        """Store a model file as the name's next version, once it has proved to work.
+
+        A name that was `accepted` when its training began is not refused now that it has ended.
+        """
         check_name(name)
         parse_model(data)
-        with locked(folder := self._root / name):
-            used = [*self._files(name), *(file.stem for file in _listing(folder, "*.deleted"))]
-            version = str(
-                1 + max((int(float(v)) for v in used if _VERSION.fullmatch(v)), default=0)
-            )
-            write_atomically(folder / f"{version}{SUFFIX}", data)
-        return version
+        with locked(self._root):  # so that two spellings of a new name cannot both pass
+            if not accepted:
+                check_name_among(name, self.names())
+            return self._add(name, data)
 
     def activate(self, name: str, version: str) -> None:
         self.path(name, version)  # before the lock makes a folder for an unknown name
@@ -101,6 +101,15 @@ class Store:
             path = self.path(name, version)
             path.with_suffix(".deleted").touch()
             path.unlink()
+
+    def _add(self, name: str, data: bytes) -> str:
+        with locked(folder := self._root / name):
+            used = [*self._files(name), *(file.stem for file in _listing(folder, "*.deleted"))]
+            version = str(
+                1 + max((int(float(v)) for v in used if _VERSION.fullmatch(v)), default=0)
+            )
+            write_atomically(folder / f"{version}{SUFFIX}", data)
+        return version
 
     def _files(self, name: str) -> dict[str, Path]:
         if not is_name(name):
