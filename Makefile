@@ -25,11 +25,15 @@ bench: .venv/benchmarks.installed
 openapi: .venv/runtime.installed
 	$(BIN)/python -m inkmoment.service.openapi > openapi/openapi.json
 
-# These need INKMOMENT_DATASETS_DIR. They rebuild a model's newest version, or write MODEL_VERSION.
+# These need INKMOMENT_DATASETS_DIR. They write MODEL_VERSION, or else a model's newest version,
+# and refuse one that is released.
 NEWEST = $(shell ls models/$*/*.safetensors | sed 's|.*/||; s|.safetensors||' | sort -V | tail -1)
+MODEL_FILE = $*/$(or $(MODEL_VERSION),$(NEWEST),1).safetensors
 models: $(addprefix model-,$(MODELS))
 $(addprefix model-,$(MODELS)): model-%: .venv/runtime.installed
-	$(BIN)/inkmoment train --recipe $* --out models/$*/$(or $(MODEL_VERSION),$(NEWEST),1).safetensors
+	$(if $(filter $(MODEL_FILE),$(shell cat models/released.sha256)),$(error \
+		models/$(MODEL_FILE) is released, and never changes. Set MODEL_VERSION to a new version))
+	$(BIN)/inkmoment train --recipe $* --out models/$(MODEL_FILE)
 
 LOCK = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 lock: $(BIN)/pip

@@ -48,27 +48,30 @@ def train(
 
     Example: inkmoment train scans.zip --name my-digits --base persian-digits
     """
+    from inkmoment.model.bundled import is_released
     from inkmoment.model.file import dump_model
     from inkmoment.model.store import Store
     from inkmoment.parallel import workers
     from inkmoment.reading.recognizer import Recognizer
     from inkmoment.settings import load_settings
-    from inkmoment.storage import check_name, scratch_file, write_atomically
+    from inkmoment.storage import check_name_among, scratch_file, write_atomically
     from inkmoment.training import train as trainer
 
     plan = trainer.Plan(
         find_recipe(recipe) if recipe else None, Recognizer.load(base) if base else None
     )
     settings = load_settings()
+    store = Store(settings.data_dir)
     if name is not None:
-        check_name(name)
+        check_name_among(name, store.names())
     elif out is None:
         raise OptionError("Say where the model goes: --name NAME, or --out FILE.")
     if out and out.is_dir():
         raise OptionError(f"--out names a file, and {out} is a folder.")
+    if out and is_released(out):
+        raise OptionError(f"{out} is a released version, and never changes. Write a new version.")
     with scratch_file(out.parent if out else settings.data_dir) as probe:
         probe.touch()  # Better to learn now than after the training that nothing can be written.
-    store = Store(settings.data_dir)
     with workers(settings.dask_scheduler, processes), progress_bar() as progress:
         data = trainer.read_training_data(dataset, plan, settings, progress)
         model, report = trainer.train(
@@ -78,7 +81,7 @@ def train(
     if out:
         write_atomically(out, file)
     if name:
-        version = store.add(name, file)
+        version = store.add(name, file, accepted=True)
         if activate:
             store.activate(name, version)
     if as_json:

@@ -10,10 +10,19 @@ _PACKAGE = Path(__file__).parents[1]
 BUNDLED = (
     _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1] / "models"
 )
+# Beside the models' folders, as sha256sum writes it: the files that a release has shipped.
+_RELEASED = "released.sha256"
 
 
 def is_bundled(path: Path) -> bool:
     return path.parents[1] == BUNDLED
+
+
+def is_released(path: Path) -> bool:
+    """Whether a release has shipped this model file, in whichever checkout it lies."""
+    folder, name = path.resolve().parent, path.resolve().name
+    listing = folder.parent / _RELEASED
+    return listing.is_file() and f"{folder.name}/{name}" in listing.read_text("utf-8").split()
 
 
 def bundled_card(name: str) -> str | None:
