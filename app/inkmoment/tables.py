@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from inkmoment.text import tidy
 
 _DELIMITERS = "\t;,|،؛"  # the last two are the Arabic comma and semicolon
+_LONGEST_ROW = 2**20  # characters; as cells, a row takes up to sixty times as many bytes
 _MARKED = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -44,24 +45,35 @@ def decode_text(data: bytes) -> str:
     return text.rstrip("\0\x1a")
 
 
-def read_rows(data: bytes) -> Iterator[tuple[int, list[str]]]:
+def read_rows(data: bytes, most_lines: int | None = None) -> Iterator[tuple[int, list[str]]]:
     """Each row that holds anything, with its line number and its cells tidied."""
     text = decode_text(data)
+    del data
+    if most_lines is not None and max(map(text.count, "\r\n")) > most_lines:
+        raise TableError(f"it has more than {most_lines:,} lines; remove those that are not needed")
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         text = text[declared.end() :]
     delimiter = declared[1] if declared else _delimiter(text)
     clean = str.strip if text.isascii() else tidy
     # StringIO would be four times as large.
-    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
+    file = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
     del text
-    line = 1
+    line, length = 1, 0
+
+    def lines() -> Iterator[str]:
+        """`csv` limits a cell, but not the number of cells."""
+        nonlocal length
+        while part := file.readline(_LONGEST_ROW + 1):
+            if (length := length + len(part)) > _LONGEST_ROW:
+                raise csv.Error(f"the row is longer than {_LONGEST_ROW:,} characters")
+            yield part
+
     try:
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
         for row in reader:
-            cells = list(map(clean, row))
-            if any(cells):
+            if any(row) and any(cells := list(map(clean, row))):
                 yield line, cells
-            line = reader.line_num + 1
+            line, length = reader.line_num + 1, 0
     except (csv.Error, ValueError) as error:
         raise TableError(
             f"line {line} is not valid CSV ({error}); look for a stray quote"

@@ -1,16 +1,15 @@
 """The files of a data set, from a zip or a folder, under tidy names. No name becomes a path."""
 
-import lzma
 import os
 import struct
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
+from inkmoment import zips
 from inkmoment.errors import DatasetError, LimitError, UnreadableFileError
 from inkmoment.imaging.decode import read_file
 from inkmoment.imaging.page import Limits
@@ -30,18 +29,6 @@ _LITTER = {
 }
 _UTF8_FLAG = 0x800
 _UNICODE_PATH_FIELD = 0x7075
-_DIRECTORY_BYTES_A_MEMBER = 400  # generous: 46 and a name
-_ZIP_FAULTS = (
-    zipfile.BadZipFile,
-    zlib.error,
-    lzma.LZMAError,
-    OSError,
-    EOFError,
-    RuntimeError,
-    ValueError,
-    struct.error,
-    OverflowError,
-)
 
 
 @contextmanager
@@ -51,16 +38,18 @@ def open_files(path: Path, settings: Settings) -> Iterator[Files]:
         return
     if not path.is_file():
         raise DatasetError(f"There is no zip file or folder at {path}.")
-    _check_directory(path, settings)
+    if zips.has_more_members(path, settings.max_dataset_members):
+        raise _too_many_members(settings)
     try:
         archive = zipfile.ZipFile(path)
-    except _ZIP_FAULTS as error:
+    except zips.FAULTS as error:
         raise DatasetError(
             f"The data set is not a whole zip file ({error}). Zip it again."
         ) from error
     with archive:
         members = archive.infolist()
-        _check_members(len(members), settings)
+        if len(members) > settings.max_dataset_members:
+            raise _too_many_members(settings)
         if sum(member.file_size for member in members) > settings.max_dataset_unpacked_bytes:
             limit = settings.max_dataset_unpacked_bytes
             raise LimitError(
@@ -70,6 +59,17 @@ def open_files(path: Path, settings: Settings) -> Iterator[Files]:
             raise DatasetError("The zip file is encrypted. Zip it again without a password.")
         named = zip(_names(members), members, strict=True)
         yield _without_litter({name: partial(_unpack, archive, member) for name, member in named})
+
+
+def is_smaller_than(path: Path, size: int) -> bool:
+    """Both as it is and unpacked."""
+    if path.stat().st_size >= size:
+        return False
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return sum(member.file_size for member in archive.infolist()) < size
+    except zips.FAULTS:  # `open_files` says what is wrong with it.
+        return True
 
 
 def tidy_name(name: str) -> str:
@@ -106,33 +106,17 @@ def _without_litter(files: Files) -> Files:
     }
 
 
-def _check_members(count: int, settings: Settings) -> None:
-    if count > settings.max_dataset_members:
-        raise LimitError(
-            "The archive has too many members", settings.max_dataset_members, "max_dataset_members"
-        )
-
-
-def _check_directory(path: Path, settings: Settings) -> None:
-    """Refuse from the zip's last record, since listing millions of members takes long."""
-    with path.open("rb") as file:
-        file.seek(max(0, path.stat().st_size - 2**16 - 128))
-        tail = file.read()
-    if 0 <= (place := tail.rfind(b"PK\x06\x06")) <= len(tail) - 56:
-        count, size = struct.unpack_from("<QQ", tail, place + 32)
-    elif 0 <= (place := tail.rfind(b"PK\x05\x06")) <= len(tail) - 22:
-        count, size = struct.unpack_from("<HI", tail, place + 10)
-    else:
-        return
-    _check_members(max(count, size // _DIRECTORY_BYTES_A_MEMBER), settings)
+def _too_many_members(settings: Settings) -> LimitError:
+    return LimitError(
+        "The archive has too many members", settings.max_dataset_members, "max_dataset_members"
+    )
 
 
 def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo, limits: Limits) -> bytes:
     limits.check_bytes(member.file_size)
     try:
-        with archive.open(member) as file:
-            return file.read(member.file_size + 1)
-    except _ZIP_FAULTS as error:
+        return zips.unpack(archive, member)
+    except zips.FAULTS as error:
         raise UnreadableFileError(f"It cannot be unpacked ({error}).") from error
 
 

@@ -3,7 +3,10 @@
 import posixpath
 import unicodedata
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, islice, pairwise
 
 from inkmoment.datasets.archive import Files, tidy_name
 from inkmoment.errors import DatasetError, LimitError, UnreadableFileError
@@ -17,6 +20,10 @@ LONGEST_LABEL = 200
 _TABLE = "labels.csv"
 _NOTES = (".txt", ".md", ".csv", ".json", ".toml", ".xlsx", "readme", "license")
 _TABLE_LIMITS = Limits(256 * 2**20, 1, 1)
+# Lines that name no further file of the set: empty, repeated, or of files that were left out.
+# A spreadsheet saves up to 2**20 rows.
+_SPARE_LINES = 2**21
+_PREAMBLE = 20  # rows among which the header is sought
 _COLUMNS = {
     "file": ("file", "filename", "file name", "file_name", "path", "image"),
     "label": ("label", "class", "text"),
@@ -36,11 +43,8 @@ class Entry:
 def list_entries(files: Files) -> list[Entry]:
     tables = [name for name in files if posixpath.basename(name).lower() == _TABLE]
     depth = min((name.count("/") for name in tables), default=0)
-    entries = [
-        entry for name in tables if name.count("/") == depth for entry in _from_table(name, files)
-    ]
-    if not tables:
-        entries = _from_folders(files)
+    tables = [name for name in tables if name.count("/") == depth]
+    entries = _from_tables(tables, files) if tables else _from_folders(files)
     if not entries:
         raise DatasetError(
             "The data set has no labelled images. Put them in a folder for each label, or list them"
@@ -77,35 +81,47 @@ def _from_folders(files: Files) -> list[Entry]:
         name: tuple(name.split("/")[:-1]) for name in files if not name.lower().endswith(_NOTES)
     }
     counts = Counter(images.values())
-    wrappers = {folders[:depth] for folders in counts for depth in range(len(folders))}
-
-    def label(folders: tuple[str, ...]) -> str:
-        for depth in range(1, len(folders) + 1):
-            if counts[folders[:depth]] >= FEWEST_IMAGES or folders[:depth] not in wrappers:
-                return folders[depth - 1]
-        return ""
-
-    entries = [Entry(name, label(folders)) for name, folders in images.items()]
+    labels: dict[tuple[str, ...], str] = {}
+    full: tuple[str, ...] = ()
+    # Once sorted, a folder is followed at once by those inside it.
+    for folder, following in pairwise([*sorted(counts), ()]):
+        if not full or folder[: len(full)] != full:
+            only_wraps = counts[folder] < FEWEST_IMAGES and following[: len(folder)] == folder
+            full = () if only_wraps else folder
+        labels[folder] = full[-1] if full else ""
+    entries = [Entry(name, labels[folder]) for name, folder in images.items()]
     return entries if any(entry.label for entry in entries) else []
 
 
-def _from_table(table: str, files: Files) -> list[Entry]:
-    try:
-        rows = list(read_rows(files[table](_TABLE_LIMITS)))
-    except LimitError as error:
-        raise DatasetError(
-            f"{table} is larger than {_TABLE_LIMITS.max_image_bytes:,} bytes."
-        ) from error
-    except (TableError, UnreadableFileError) as error:
-        raise DatasetError(f"Cannot read {table}: {str(error).rstrip('.')}.") from error
-    start, places = _header(table, [cells for _, cells in rows[:20]])
-    finder = _Finder(files, posixpath.dirname(table))
+def _from_tables(tables: list[str], files: Files) -> list[Entry]:
+    finder, most = _Finder(files), len(files) + _SPARE_LINES
+    entries: list[Entry] = []
+    for table in tables:
+        try:
+            rows = read_rows(files[table](_TABLE_LIMITS), most - len(entries))
+            entries += _from_rows(table, rows, finder)
+        except LimitError as error:
+            raise DatasetError(
+                f"{table} is larger than {_TABLE_LIMITS.max_image_bytes:,} bytes."
+            ) from error
+        except (TableError, UnreadableFileError) as error:
+            raise DatasetError(f"Cannot read {table}: {str(error).rstrip('.')}.") from error
+    return entries
+
+
+def _from_rows(table: str, rows: Iterator[tuple[int, list[str]]], finder: "_Finder") -> list[Entry]:
+    first = list(islice(rows, _PREAMBLE))
+    start, places = _header(table, [cells for _, cells in first])
+    header = previous = first[start - 1][1]
+    folder = posixpath.dirname(table)
     entries: dict[str, Entry] = {}
-    for line, cells in rows[start:]:
-        if cells == rows[start - 1][1]:  # Tables joined end to end repeat their header.
+    for line, cells in chain(first[start:], rows):
+        if cells in (header, previous):  # Tables joined end to end repeat their header.
             continue
         entry = Entry(**{name: cells[i] if i < len(cells) else "" for name, i in places.items()})
-        entry.file = finder.find(entry.file) or entry.file or f"{table}, line {line}"
+        if entry.file:  # A row without one is reported by its line, so its repeats count.
+            previous = cells
+        entry.file = finder.find(entry.file, folder) or entry.file or f"{table}, line {line}"
         if (
             "\ufffd" in entry.label
             or ("?" in entry.label and not entry.label.strip("?").isascii())
@@ -143,23 +159,30 @@ def _header(table: str, rows: list[list[str]]) -> tuple[int, dict[str, int]]:
 class _Finder:
     """Match the paths that people type to files: in any case, absolute, or by name alone."""
 
-    def __init__(self, files: Files, folder: str) -> None:
-        self._files, self._folder = files, folder
-        self._by_ending: dict[str, str | None] = {}
+    def __init__(self, files: Files) -> None:
+        self._files = files
 
-    def find(self, path: str) -> str | None:
+    @cached_property
+    def _by_ending(self) -> dict[str, str | None]:
+        """None for an ending that several files share."""
+        found: dict[str, str | None] = {}
+        for name in self._files:
+            for ending in _endings(name):
+                found[ending] = None if ending in found else name
+        return found
+
+    def find(self, path: str, folder: str) -> str | None:
+        """`folder` is that of the table in which `path` stands."""
+        if (as_typed := f"{folder}/{path}" if folder else path) in self._files:
+            return as_typed
         path = tidy_name(path)
-        if (exact := posixpath.normpath(posixpath.join(self._folder, path))) in self._files:
+        if (exact := posixpath.normpath(posixpath.join(folder, path))) in self._files:
             return exact
-        if not self._by_ending:
-            for name in self._files:
-                for ending in _endings(name):
-                    self._by_ending[ending] = None if ending in self._by_ending else name
         for ending in _endings(path):
             if ending in self._by_ending:
                 found = self._by_ending[ending] or ""
                 # One path must end in the other: a/1.png is not b/1.png.
-                wholes = path, found, found.removeprefix(f"{self._folder}/")
+                wholes = path, found, found.removeprefix(f"{folder}/")
                 return found if found and ending in map(str.lower, wholes) else None
         return None
 
