@@ -42,7 +42,12 @@ def check_name_among(name: str, stored: Collection[str]) -> None:
             f"{name!r} cannot be a name: Windows reserves {device[1].upper()} for a device, also"
             " before a dot. Choose another."
         )
-    if twin := next((other for other in stored if other.lower() == name.lower()), None):
+    check_spelling(name, stored)
+
+
+def check_spelling(name: str, others: Collection[str]) -> None:
+    twin = next((other for other in others if other.lower() == name.lower()), None)
+    if twin and name not in others:
         raise OptionError(
             f"{name!r} cannot be a name: it differs only in case from {twin!r}, and Windows and"
             f" macOS take the two for one. Use {twin!r}, or choose another."

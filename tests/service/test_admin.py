@@ -1,8 +1,15 @@
+import re
+import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
 from examples.pen import DIGITS
+from inkmoment.jobs.queue import Job
+from inkmoment.model.recipe import Recipe
+from inkmoment.storage import locked
 from tests import scans
 from tests.samples import ENDLESS_RECIPE, QUICK_RECIPE, code, digit_png, folders, zipped
 from tests.servers import TOKEN, Server, refusal, wait_for
@@ -101,6 +108,8 @@ def test_a_version_may_wait_for_activation(server):
     ("form", "status", "code", "word"),
     [
         ({"name": "../up"}, 422, "bad_option", "cannot be a name"),
+        ({"name": "Aux.2"}, 422, "bad_option", "Windows reserves AUX"),
+        ({"name": "Persian-Digits"}, 422, "bad_option", "only in case from 'persian-digits'"),
         ({}, 422, "bad_option", "name"),
         ({"name": "a", "recipie": "x"}, 422, "bad_option", "recipie"),
         ({"name": "a", "recipe": "nobody-1999"}, 422, "bad_recipe", "el-fegh"),
@@ -122,6 +131,50 @@ def test_a_request_that_cannot_work_is_refused_at_once_and_leaves_nothing(
     assert not list(server.data_dir.rglob("*.partial"))
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the peak of memory from /proc")
+def test_a_long_table_is_checked_at_no_cost_to_the_worker(server):
+    def peak_megabytes():
+        return int(re.search(r"VmHWM:\s*(\d+)", (process / "status").read_text())[1]) / 1024
+
+    process = Path("/proc", str(server.process.pid))
+    table = "file,label\n" + "".join(f"{number},{number % 1001}\n" for number in range(200_000))
+    (process / "clear_refs").write_text("5")  # starts the peak anew
+    before = peak_megabytes()
+    reply = server.submit(zipped({"labels.csv": table}), name="long")
+    refusal(reply, 422, "bad_dataset", "1,001 labels")
+    assert peak_megabytes() < before + 15
+
+
+def test_a_large_set_is_queued_unless_its_check_is_killed(server):
+    large = zipped(folders("abc") | {"notes.txt": bytes(2**20)})
+    with ThreadPoolExecutor(1) as pool:
+        reply = pool.submit(server.submit, large, name="large")
+        wait_for(lambda: server.children("spawn_main"))[0].kill()
+        refusal(reply.result(), 503, "overloaded", "Checking the data set was cut off")
+    job = server.submit(large, name="large", recipe=ENDLESS_RECIPE).raise_for_status().json()
+    assert (server.data_dir / "jobs" / job["id"] / "dataset.zip").read_bytes() == large
+    server.admin.delete(f"/admin/jobs/{job['id']}").raise_for_status()
+
+
+def test_a_model_or_directory_under_a_reserved_name_is_refused(server):
+    model = server.admin.get("/admin/models/gurmukhi-digits/versions/1").content
+    for reply in (
+        server.admin.post("/admin/models/con/versions", content=model),
+        server.admin.put("/admin/directories/con", content="40271"),
+    ):
+        refusal(reply, 422, "bad_option", "Windows reserves CON")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it cannot store this name")
+def test_a_job_that_release_1_1_queued_under_a_reserved_name_succeeds(server):
+    job = Job(name="prn", recipe=Recipe.parse(QUICK_RECIPE).model_dump(mode="json"))
+    (folder := server.data_dir / "jobs" / job.id).mkdir(parents=True)
+    (folder / "dataset.zip").write_bytes(SET)
+    (folder / "job.json").write_text(job.model_dump_json())
+    assert server.job_in({"id": job.id}, "succeeded", "failed")["state"] == "succeeded"
+    assert reading(server, 1, "prn") == ("1", "b")
+
+
 def test_jobs_run_one_at_a_time_and_can_be_cancelled(server):
     first, second = (
         server.submit(SET, name="slow", recipe=ENDLESS_RECIPE).json() for _ in range(2)
@@ -129,10 +182,12 @@ def test_jobs_run_one_at_a_time_and_can_be_cancelled(server):
     server.job_in(first, "running")
     time.sleep(1.5)  # Long enough for the second to have been started, if it could be.
     assert server.admin.get(f"/admin/jobs/{second['id']}").json()["state"] == "queued"
-    assert [runner.nice() >= 10 for runner in server.children("training.runner")] == [True]
+    assert [runner.nice() >= 10 for runner in server.children("jobs.runner")] == [True]
+    with locked(server.data_dir / "jobs"):  # so that it is not caught holding that lock
+        server.children("jobs.runner")[0].suspend()  # as deaf as inside a native call
     for job in (second, first):
         assert server.admin.delete(f"/admin/jobs/{job['id']}").json()["state"] == "cancelled"
-    wait_for(lambda: not server.children("training.runner"))
+    wait_for(lambda: not server.children("jobs.runner"))
     assert not list(server.data_dir.rglob("dataset.zip"))
     refusal(server.client.get("/models/slow"), 404, "unknown_model")
 

@@ -5,16 +5,27 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import httpx
 import numpy as np
+import psutil
 import pytest
 
+from inkmoment.jobs.queue import Jobs
 from inkmoment.model.bundled import BUNDLED
 from inkmoment.model.store import Store
 from tests.samples import ENDLESS_RECIPE, QUICK_RECIPE, digit_png, folders, zipped
-from tests.servers import Server, refusal, status_of, wait_for
+from tests.servers import TOKEN, Server, refusal, status_of, wait_for
 
 SET, IMAGE = zipped(folders("abc")), digit_png(1)
 MODEL = (BUNDLED / "gurmukhi-digits/1.safetensors").read_bytes()
+# libsvm labours long, in one call, over two labels for the same images.
+INSEPARABLE = zipped({f"{label}/{i}.png": digit_png(1, i) for label in "ab" for i in range(20)})
+STUBBORN_SVM = """
+features = [{kind = "zernike", order = 2}]
+classifier = {kind = "svm", C = 1e6, gamma = 0.3}
+training = {distortion = 1, copies = 20}
+"""
+AT_THE_FIT = 0.45  # a job's progress
 
 
 @pytest.fixture
@@ -27,6 +38,19 @@ def store(tmp_path):
 
 def version(server):
     return server.read(IMAGE, model="own").raise_for_status().json()["version"]
+
+
+def as_stored(server, job):
+    jobs = Jobs(server.data_dir)
+    job = jobs.get(job["id"])
+    return job.state, job.progress, jobs.dataset(job).read_bytes()
+
+
+def has_ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def test_replicas_follow_racing_activations_with_no_failed_request(tmp_path, store):
@@ -77,24 +101,61 @@ for line in iter(input, ""):
     assert all(store.read("own", number) == MODEL for number in store.versions("own"))
 
 
-def test_a_killed_job_fails_and_a_stopped_one_resumes(tmp_path, store):
+def test_a_killed_job_fails_and_one_stopped_inside_a_native_call_resumes(tmp_path, store):
     with Server(tmp_path) as server:
         killed = server.job_in(
             server.submit(SET, name="own", recipe=ENDLESS_RECIPE).json(), "running"
         )
-        server.children("training.runner")[0].kill()
+        server.children("jobs.runner")[0].kill()
         assert server.job_in(killed, "failed")["error"]["code"] == "interrupted"
-        stopped = server.job_in(
-            server.submit(SET, name="own", recipe=ENDLESS_RECIPE).json(), "running"
-        )
+        stopped = server.submit(INSEPARABLE, name="own", recipe=STUBBORN_SVM).json()
         waiting = server.submit(SET, name="next", recipe=QUICK_RECIPE).json()
+        wait_for(lambda: as_stored(server, stopped)[1] == AT_THE_FIT)
+        (runner,) = server.children("jobs.runner")
+        spent = runner.cpu_times().user
+        wait_for(lambda: runner.cpu_times().user > spent + 1.5)  # past importing libsvm
+        server.process.terminate()
+        server.process.wait(60)
+        assert has_ended(runner)
+        assert as_stored(server, stopped) == ("queued", 0, INSEPARABLE)
     with Server(tmp_path) as server:
         server.job_in(stopped, "running")
+        server.children("jobs.runner")[0].suspend()  # or it might outlive the worker, and notice
         server.kill()
     with Server(tmp_path) as server:
         assert server.job_in(stopped, "failed", "succeeded")["state"] == "failed"
         assert server.job_in(waiting, "failed", "succeeded")["state"] == "succeeded"
         assert version(server) == "3"
+
+
+def test_a_job_outlives_a_signal_to_its_runner_and_the_death_of_its_worker(tmp_path):
+    with Server(tmp_path) as server:
+        job = server.job_in(server.submit(SET, name="own", recipe=ENDLESS_RECIPE).json(), "running")
+        (first,) = server.children("jobs.runner")
+        first.terminate()  # systemd signals every process of a service.
+        (second,) = wait_for(lambda: set(server.children("jobs.runner")) - {first})
+        assert server.job_in(job, "running", "failed")["state"] == "running"
+        server.process.kill()
+        wait_for(lambda: has_ended(second))
+        assert as_stored(server, job) == ("queued", 0, SET)
+
+
+def test_uploads_that_overlap_do_not_pass_the_limit_on_jobs(tmp_path):
+    form = httpx.Request(
+        "POST", "/", data={"name": "own", "recipe": ENDLESS_RECIPE}, files={"dataset": SET}
+    )
+    head = (
+        f"POST /admin/train HTTP/1.1\nAuthorization: Bearer {TOKEN}\n"
+        f"Content-Type: {form.headers['content-type']}\nContent-Length: {len(form.read())}"
+    )
+    with Server(tmp_path, max_queued_jobs=2) as server:
+        connections = [server.start_request(head, form.content[:9]) for _ in range(5)]
+        wait_for(lambda: len(list(server.data_dir.glob(".*.partial"))) == 5)
+        for connection in connections:
+            connection.sendall(form.content[9:])
+        assert sorted(map(status_of, connections)) == [202, 202, 503, 503, 503]
+        assert len(server.admin.get("/admin/jobs").json()["jobs"]) == 2
+        assert not list(server.data_dir.glob(".*.partial"))
 
 
 def test_a_full_disk(tmp_path):

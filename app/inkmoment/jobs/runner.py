@@ -1,4 +1,4 @@
-"""The process that runs the next training job. Its settings come as JSON on standard input."""
+"""The process that runs the job whose id it is given. Settings come as JSON on standard input."""
 
 import logging
 import os
@@ -31,6 +31,8 @@ _STAGES = {
     "refitting": (0.85, 0.99),
 }
 _TICK = 0.3  # seconds
+# A console sends these to the service as well, which then stops this process in good order.
+_CONSOLE_SIGNALS = ("SIGINT", "SIGBREAK", "SIGHUP")
 _INTERRUPTED = Cause(
     "interrupted",
     "The training process was killed, perhaps for lack of memory. Submit the job again.",
@@ -42,16 +44,14 @@ class Runner:
         self._settings = settings
         self._jobs, self._store = Jobs(settings.data_dir), Store(settings.data_dir)
         self._progress = "starting", 0.0
-        self.stopping = threading.Event()
 
-    def run_next(self) -> None:
+    def run(self, job_id: str) -> None:
         with suppress(Timeout), self._jobs.turn().acquire(timeout=0):
-            for job in self._jobs.unfinished():
-                if job.state == "running":  # It is our turn, so whoever ran it is dead.
-                    self._finish(job, _INTERRUPTED)
-                else:
-                    self._run(job)
-                    return
+            job = self._jobs.get(job_id)
+            if job.state == "running":  # It is our turn, so whoever ran it is dead.
+                self._finish(job, _INTERRUPTED)
+            else:
+                self._run(job)
 
     def _run(self, job: Job) -> None:
         with self._jobs.editing(job.id) as job:
@@ -82,7 +82,7 @@ class Runner:
     def _publish(self, job: Job, data: bytes, report: dict[str, Any]) -> None:
         with self._jobs.editing(job.id) as job:
             if job.state == "running":
-                job.version, job.report = self._store.add(job.name, data), report
+                job.version, job.report = self._store.add(job.name, data, accepted=True), report
 
     def _finish(self, job: Job, cause: Cause | None) -> None:
         """A job that got as far as storing its version is carried through, even after a kill."""
@@ -104,31 +104,30 @@ class Runner:
         self._progress = stage, round(start + done * (end - start), 3)
 
     def _watch(self, job_id: str) -> None:
-        """Record progress, and end the process on a cancel or a stop, even inside a long fit."""
+        """Record progress. If the worker has died, nothing else could stop this, so it leaves."""
         while True:
             time.sleep(_TICK)
+            with (
+                suppress(InkmomentError, OSError),
+                self._jobs.supervision().acquire(timeout=0),
+            ):
+                self._jobs.requeue(job_id)
+                os._exit(0)
             with suppress(InkmomentError):
                 seen = self._jobs.get(job_id)
-                if seen.state == "cancelled":
-                    os._exit(0)
-                if self.stopping.is_set() or (seen.stage, seen.progress) != self._progress:
+                if (seen.stage, seen.progress) != self._progress:
                     with self._jobs.editing(job_id) as job:
                         if job.state == "running" and not job.version:
                             job.stage, job.progress = self._progress
-                            if self.stopping.is_set():
-                                # Another worker, or the next start, takes it.
-                                job.state, job.stage, job.progress = "queued", None, 0
-                    if job.state == "queued":
-                        os._exit(0)
 
 
 def main() -> None:
     cv2.setNumThreads(1)
-    runner = Runner(Settings.model_validate_json(sys.stdin.read()))
-    for stop in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(stop, lambda *_: runner.stopping.set())
+    for name in _CONSOLE_SIGNALS:
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
     try:
-        runner.run_next()
+        Runner(Settings.model_validate_json(sys.stdin.read())).run(sys.argv[1])
     except InkmomentError as error:
         sys.exit(str(error))
 

@@ -2,13 +2,10 @@
 
 import asyncio
 from dataclasses import dataclass
-from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
 
-from inkmoment.datasets.archive import open_files
-from inkmoment.datasets.listing import list_entries
-from inkmoment.errors import OverloadedError
+from inkmoment.jobs.admission import check_dataset
 from inkmoment.jobs.queue import Job
 from inkmoment.model.bundled import named_recipe
 from inkmoment.model.recipe import Recipe
@@ -17,7 +14,7 @@ from inkmoment.service.bodies import save_form
 from inkmoment.service.examples import BINARY
 from inkmoment.service.problems import documented
 from inkmoment.service.state import ForAdmin, Worker
-from inkmoment.storage import NAME_PATTERN, check_name, is_name, scratch_file
+from inkmoment.storage import NAME_PATTERN, check_name_among, is_name, scratch_file
 from inkmoment.training.train import Plan
 
 router = APIRouter(prefix="/admin", tags=["admin"], responses=documented(401, 403, 422))
@@ -71,10 +68,8 @@ class JobList:
 )
 async def train(request: Request, response: Response, worker: ForAdmin) -> Job:
     """Checks the recipe and the labels at once, then queues a job. `Location` is the job's URL."""
-    if len(await asyncio.to_thread(worker.jobs.unfinished)) >= worker.settings.max_queued_jobs:
-        raise OverloadedError(
-            "Too many jobs are waiting (INKMOMENT_MAX_QUEUED_JOBS). Retry when one has ended."
-        )
+    most = worker.settings.max_queued_jobs
+    await asyncio.to_thread(worker.jobs.check_room, most)  # to spare the upload; `submit` decides
     with scratch_file(worker.settings.data_dir) as path:
         fields = await save_form(
             request,
@@ -84,27 +79,25 @@ async def train(request: Request, response: Response, worker: ForAdmin) -> Job:
             "dataset",
             tuple(_TrainForm.model_fields),
         )
-        job = await asyncio.to_thread(_submit, worker, _TrainForm.parse(fields), path)
+        job = await asyncio.to_thread(_job_of, worker, _TrainForm.parse(fields))
+        await check_dataset(path, worker.settings, adapting=job.base is not None)
+        await asyncio.to_thread(worker.jobs.submit, job, path, most)
     response.headers["Location"] = f"{worker.settings.root_path.rstrip('/')}/admin/jobs/{job.id}"
     return job
 
 
-def _submit(worker: Worker, form: _TrainForm, dataset: Path) -> Job:
-    check_name(form.name)
+def _job_of(worker: Worker, form: _TrainForm) -> Job:
+    check_name_among(form.name, worker.store.names())
     recipe = None
     if text := (form.recipe or "").strip():
         recipe = named_recipe(text) if is_name(text) else Recipe.parse(text)
     plan = Plan(recipe, worker.catalog.get(form.base) if form.base else None)
-    with open_files(dataset, worker.settings) as files:
-        plan.check(list_entries(files))
-    job = Job(
+    return Job(
         name=form.name,
         recipe=recipe.model_dump(mode="json") if recipe else None,
         base=f"{plan.base.name}@{plan.base.version}" if plan.base else None,
         activate=form.activate,
     )
-    worker.jobs.submit(job, dataset)
-    return job
 
 
 @router.get("/jobs", summary="List the jobs")
