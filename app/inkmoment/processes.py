@@ -2,9 +2,7 @@
 
 import asyncio
 import multiprocessing
-import os
 from collections.abc import Callable
-from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar, cast
 
@@ -12,15 +10,7 @@ from inkmoment.errors import InkmomentError, OverloadedError
 
 Result = TypeVar("Result")
 
-_NICENESS = 10  # Reading then gets about nine tenths of a core that the two share.
 _turn = asyncio.Lock()
-
-
-def lower_priority(pid: int) -> None:
-    if hasattr(os, "setpriority"):
-        with suppress(ProcessLookupError):
-            own = os.getpriority(os.PRIO_PROCESS, 0)
-            os.setpriority(os.PRIO_PROCESS, pid, max(_NICENESS, own))
 
 
 async def run_apart(what: str, work: Callable[..., Result], *arguments: Any) -> Result:
@@ -35,8 +25,6 @@ async def run_apart(what: str, work: Callable[..., Result], *arguments: Any) -> 
         with sender:  # Once only the child has it, its death ends the wait.
             process.start()
         try:
-            if process.pid:
-                lower_priority(process.pid)
             outcome = await asyncio.to_thread(receiver.recv)
         except (EOFError, OSError):
             raise OverloadedError(f"{what} was cut off, perhaps for lack of memory.") from None

@@ -8,7 +8,8 @@ from inkmoment.datasets.listing import check_trainable, list_entries
 from inkmoment.processes import run_apart
 from inkmoment.settings import Settings
 
-_SMALL_SET = 2**18  # bytes, packed or not; checking one takes less than starting a process does
+# Bytes, packed or not. Checking such a set costs at most about what starting a process does.
+_SMALL_SET = 2**18
 
 
 async def check_dataset(path: Path, settings: Settings, adapting: bool) -> None:

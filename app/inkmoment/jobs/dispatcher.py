@@ -15,13 +15,12 @@ from filelock import Timeout
 
 from inkmoment.errors import InkmomentError, UnknownJobError
 from inkmoment.jobs.queue import Job, Jobs
-from inkmoment.processes import lower_priority
 from inkmoment.settings import Settings
 
-# In seconds.
-_POLL = 0.4
-_AFTER_FAILURE = 3
-_TURN_WAIT = 2  # an older release's replica takes the turn for a moment, to see if it is free
+_POLL = 0.4  # seconds
+_AFTER_FAILURE = 3  # seconds
+_TURN_WAIT = 2  # seconds; an older release's replica takes the turn briefly, to see if it is free
+_NICENESS = 10
 _SECRETS = {"admin_token", "admin_token_file", "api_key", "api_key_file"}
 
 
@@ -73,7 +72,9 @@ class Dispatcher:
         command = [sys.executable, "-P", "-m", "inkmoment.jobs.runner", job.id]
         with subprocess.Popen(command, stdin=subprocess.PIPE, env=environment) as process:
             try:
-                lower_priority(process.pid)
+                if hasattr(os, "setpriority"):
+                    own = os.getpriority(os.PRIO_PROCESS, 0)
+                    os.setpriority(os.PRIO_PROCESS, process.pid, max(_NICENESS, own))
                 if process.stdin:
                     process.stdin.write(self._settings.model_dump_json(exclude=_SECRETS).encode())
                     process.stdin.close()
