@@ -7,6 +7,7 @@ x-replica: &replica
   environment:
     INKMOMENT_ADMIN_TOKEN: ${INKMOMENT_ADMIN_TOKEN:-}
     INKMOMENT_API_KEY: ${INKMOMENT_API_KEY:-}
+    INKMOMENT_METRICS_TOKEN: ${INKMOMENT_METRICS_TOKEN:-}
   cpus: 1
   mem_limit: 3g
   cap_drop: [ALL]

@@ -1,11 +1,14 @@
 """Real server processes on loopback."""
 
+import json
 import os
 import socket
 import subprocess
 import sys
 import time
 from contextlib import suppress
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, Request, build_opener
 
 import httpx
 import psutil
@@ -130,3 +133,13 @@ def refusal(reply, status, code, *words):
     ), reply.text
     assert reply.json()["code"] == code
     assert all(word in reply.json()["detail"] for word in words), reply.text
+
+
+def urllib_refusal(url, body, headers):
+    """The problem document, as a client gets it that sends all of its body before it reads."""
+    try:
+        reply = build_opener(ProxyHandler({})).open(Request(url, body, headers), timeout=60)
+    except HTTPError as error:
+        reply = error
+    with reply:
+        return json.load(reply)

@@ -40,6 +40,10 @@ class RequestError(InkmomentError):
     code = "bad_request"
 
 
+class UnsupportedEncodingError(InkmomentError):
+    code = "unsupported_encoding"
+
+
 class RecipeError(InkmomentError):
     code = "bad_recipe"
 

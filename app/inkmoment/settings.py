@@ -42,6 +42,8 @@ class Settings(BaseSettings):
     admin_token_file: Path | None = None
     api_key: SecretStr | None = None
     api_key_file: Path | None = None
+    metrics_token: SecretStr | None = None
+    metrics_token_file: Path | None = None
     cors_origins: str = ""
     root_path: Annotated[str, Field(pattern=r"^(/[\w.~-]+)*/?$")] = ""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
@@ -51,6 +53,9 @@ class Settings(BaseSettings):
     def _read_secret_files(self) -> Self:
         self.admin_token = self.admin_token or _secret(self.admin_token_file, "ADMIN_TOKEN_FILE")
         self.api_key = self.api_key or _secret(self.api_key_file, "API_KEY_FILE")
+        self.metrics_token = self.metrics_token or _secret(
+            self.metrics_token_file, "METRICS_TOKEN_FILE"
+        )
         return self
 
 

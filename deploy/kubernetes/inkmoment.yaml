@@ -39,6 +39,9 @@ spec:
             - name: INKMOMENT_ADMIN_TOKEN
               valueFrom:
                 secretKeyRef: { name: inkmoment, key: admin-token, optional: true }
+            - name: INKMOMENT_METRICS_TOKEN
+              valueFrom:
+                secretKeyRef: { name: inkmoment, key: metrics-token, optional: true }
           resources:
             requests: { cpu: "1", memory: 1Gi }
             limits: { cpu: "1", memory: 3Gi }

@@ -6,7 +6,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from tests.commands import inkmoment
 from tests.samples import digit_png
-from tests.servers import Server, refusal, wait_for
+from tests.servers import TOKEN, Server, refusal, wait_for
 
 IMAGE = digit_png(5)
 
@@ -78,6 +78,7 @@ def test_an_api_key_a_token_file_cors_and_a_root_path(tmp_path):
     with Server(tmp_path, **settings) as server:
         refusal(server.read(IMAGE), 401, "unauthorised", "X-API-Key")
         refusal(server.client.get("/models"), 401, "unauthorised")
+        assert server.client.get("/metrics").status_code == 200
         for path in ("/recognize", "/ocr/recognize"):
             reply = server.client.post(
                 path, content=IMAGE, headers={"X-API-Key": "k", "Origin": "https://a.example"}
@@ -92,6 +93,27 @@ def test_an_api_key_a_token_file_cors_and_a_root_path(tmp_path):
             "/admin/jobs", headers={"Authorization": "Bearer from-a-file"}
         ).json() == {"jobs": []}
         assert server.client.get("/openapi.json").json()["servers"] == [{"url": "/ocr"}]
+
+
+def test_metrics_may_have_a_token_of_their_own(tmp_path):
+    (tmp_path / "token").write_text("scrape\n")
+    with Server(tmp_path, api_key="k", metrics_token_file=tmp_path / "token") as server:
+        refusal(server.client.get("/metrics"), 401, "unauthorised", "metrics token")
+        statuses = [
+            server.client.get(path, headers={"Authorization": f"Bearer {token}"}).status_code
+            for path in ("/metrics", "/models")
+            for token in ("scrape", "k", TOKEN)
+        ]
+        assert statuses == [200, 401, 200, 401, 200, 200]
+
+
+def test_sigterm_leaves_no_metrics_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    with Server(tmp_path) as server:
+        (folder,) = tmp_path.glob("inkmoment-metrics-*")
+        server.process.terminate()
+        server.process.wait(60)
+    assert not folder.exists()
 
 
 def test_the_probes_answer_head(server):

@@ -1,4 +1,4 @@
-"""The admin token and the optional API key. Both are checked before a body is read."""
+"""The admin token, the API key and the metrics token. All are checked before a body is read."""
 
 import hashlib
 import hmac
@@ -27,6 +27,16 @@ def check_reader(request: Request, settings: Settings) -> None:
         _matches(given, secret) for secret in (settings.api_key, settings.admin_token) if secret
     ):
         raise UnauthorisedError("The API key is missing or wrong. Send 'X-API-Key: <key>'.")
+
+
+def check_scraper(request: Request, settings: Settings) -> None:
+    if settings.metrics_token is None:
+        return
+    secrets = settings.metrics_token, settings.admin_token
+    if not any(_matches(_bearer(request), secret) for secret in secrets if secret):
+        raise UnauthorisedError(
+            "The metrics token is missing or wrong. Send 'Authorization: Bearer <token>'."
+        )
 
 
 def _bearer(request: Request) -> str:

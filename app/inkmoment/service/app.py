@@ -14,6 +14,8 @@ from threadpoolctl import threadpool_limits
 
 from inkmoment import __version__
 from inkmoment.jobs.dispatcher import Dispatcher
+from inkmoment.service.examples import BYTES
+from inkmoment.service.lingering import Lingering
 from inkmoment.service.observer import Observer
 from inkmoment.service.problems import Problem, handle_errors
 from inkmoment.service.routes import directories, health, jobs, models, pages, reading
@@ -34,6 +36,11 @@ _SECURITY = {
         "name": "X-API-Key",
         "description": "INKMOMENT_API_KEY, if it is set",
     },
+    "metricsToken": {
+        "type": "http",
+        "scheme": "bearer",
+        "description": "INKMOMENT_METRICS_TOKEN, if it is set",
+    },
 }
 
 
@@ -46,7 +53,11 @@ class _Service(FastAPI):
             if "403" in operation["responses"]:
                 operation["security"] = [{"adminToken": []}]
             elif "401" in operation["responses"]:
-                operation["security"] = [{}, {"apiKey": []}]
+                operation.setdefault("security", [{}, {"apiKey": []}])
+            if content := operation["responses"].get("200", {}).get("content"):
+                # Generated clients parse by the first type that they know, and bytes fit any reply.
+                ordered = sorted(content.items(), key=lambda pair: pair[0] != BYTES)
+                operation["responses"]["200"]["content"] = dict(ordered)
         return document
 
 
@@ -87,6 +98,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             expose_headers=exposed,
         )
     app.add_middleware(Observer, metrics=worker.metrics, log_level=settings.log_level)
+    app.add_middleware(Lingering)
     return app
 
 

@@ -14,20 +14,32 @@ from inkmoment.errors import (
     StalledUploadError,
 )
 from inkmoment.service.multipart import Multipart, Sink
+from inkmoment.service.unpacking import is_packed, unpacked
 from inkmoment.settings import Settings
 from inkmoment.storage import writing
 from inkmoment.tables import TableError, decode_text
 
 _SLOWEST = 1024  # bytes a second on average, once the first time-out has passed
 _LONGEST_TEXT = 2**20
+_PACKING_OVERHEAD = 1024  # bytes, and a hundredth more: gzip makes what it cannot pack larger
 
 
-async def chunks(request: Request, settings: Settings, setting: str) -> AsyncIterator[bytes]:
-    """The body, up to the limit that `setting` names."""
+def chunks(request: Request, settings: Settings, setting: str) -> AsyncIterator[bytes]:
+    """The body, unpacked if need be, up to the limit that `setting` names."""
     limit: int = getattr(settings, setting)
+    coding = request.headers.get("content-encoding")
+    if coding is None or not is_packed(coding):
+        return _received(request, settings, setting, limit)
+    packed = _received(request, settings, setting, limit + limit // 100 + _PACKING_OVERHEAD)
+    return _limited(unpacked(packed), limit, setting)
+
+
+async def _received(
+    request: Request, settings: Settings, setting: str, most: int
+) -> AsyncIterator[bytes]:
     declared = request.headers.get("content-length", "")
     received, started, more = 0, time.monotonic(), True
-    too_long = declared.isdecimal() and int(declared) > limit
+    too_long = declared.isdecimal() and int(declared) > most
     while more and not too_long:
         credit = min(0, started + received / _SLOWEST - time.monotonic())
         try:
@@ -41,10 +53,18 @@ async def chunks(request: Request, settings: Settings, setting: str) -> AsyncIte
             raise ClientDisconnect
         chunk, more = message.get("body", b""), message.get("more_body", False)
         received += len(chunk)
-        if not (too_long := received > limit):
+        if not (too_long := received > most):
             yield chunk
     if too_long:
-        raise LimitError("The body has too many bytes", limit, setting)
+        raise LimitError("The body has too many bytes", getattr(settings, setting), setting)
+
+
+async def _limited(pieces: AsyncIterator[bytes], limit: int, setting: str) -> AsyncIterator[bytes]:
+    count = 0
+    async for piece in pieces:
+        if (count := count + len(piece)) > limit:
+            raise LimitError("The body unpacks to too many bytes", limit, setting)
+        yield piece
 
 
 async def save_file(request: Request, settings: Settings, setting: str, path: Path) -> None:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+BYTES = "application/octet-stream"
 BINARY = {"type": "string", "format": "binary"}
 
 # A 24 x 24 PNG of the Persian digit seven.
@@ -48,7 +49,7 @@ IMAGE_BODY = {
             },
             "example": {"images": [_SEVEN]},
         },
-        "application/octet-stream": {"schema": BINARY},
+        BYTES: {"schema": BINARY},
     },
 }
 
@@ -113,11 +114,11 @@ EXAMPLES: dict[str, Any] = {
 }
 
 
-def raw_body(description: str, media_type: str = "application/octet-stream") -> dict[str, Any]:
+def raw_body(description: str) -> dict[str, Any]:
     return {
         "requestBody": {
             "required": True,
             "description": description,
-            "content": {media_type: {"schema": BINARY}},
+            "content": {BYTES: {"schema": BINARY}},
         }
     }

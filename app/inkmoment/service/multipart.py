@@ -1,7 +1,7 @@
 """Split a multipart/form-data body as it arrives.
 
-Starlette's form parser spools to temporary files, cannot limit one file while it streams, and
-takes longer over a part than reading the glyph in it does.
+Starlette's form parser spools to temporary files and cannot limit one file while it streams. The
+python-multipart package under it takes three times as long over a small part as this one.
 """
 
 import re
@@ -9,15 +9,17 @@ from collections.abc import Callable
 from typing import TypeAlias
 from urllib.parse import unquote_to_bytes
 
+from multipart import MultipartError, MultipartSegment, PushMultipartParser
+
 from inkmoment.errors import RequestError
 
 Sink: TypeAlias = Callable[[bytes], object]
 
+# The library would cut a bare boundary at "=" or "/", which some clients do not quote.
 _BOUNDARY = re.compile(r'boundary=(?:"([^"]{1,200})"|([^\s;"]{1,200}))', re.IGNORECASE)
-_PARAMETER = re.compile(
-    rb';\s*(name|filename\*?)=(?:"((?:\\"(?![;\r]|$)|[^"\r\n])*)"|([^;\r\n]*))', re.IGNORECASE
-)
-_LONGEST_HEADERS = 16384
+_PARAMETER = re.compile(rb';\s*([\w*-]+)=(?:"((?:\\"(?!;|$)|[^"])*)"|([^;]*))')
+_LONGEST_HEADER = 16384
+_ANY_BYTES = "latin-1"  # so that a file name in a legacy code page does not fail the request
 
 
 class Multipart:
@@ -28,47 +30,47 @@ class Multipart:
             raise RequestError(
                 "The multipart content type has no boundary. Let the HTTP client set that header."
             )
-        self._delimiter = b"\r\n--" + (boundary[1] or boundary[2]).encode("latin-1")
+        self._parser = PushMultipartParser(
+            (boundary[1] or boundary[2]).encode(_ANY_BYTES),
+            max_header_size=_LONGEST_HEADER,
+            header_charset=_ANY_BYTES,
+        )
         self._open_part = open_part
-        # None between a delimiter and a part. The first sink drops the preamble.
-        self._sink: Sink | None = len
-        self._rest = b"\r\n"
-        self._ended = False
+        self._sink: Sink
 
     def feed(self, chunk: bytes) -> None:
-        data, start = self._rest + chunk, 0
-        while not self._ended:
-            if self._sink is not None:
-                end = data.find(self._delimiter, start)
-                if end < 0:
-                    safe = max(start, len(data) - len(self._delimiter))
-                    self._sink(data[start:safe])
-                    start = safe
-                    break
-                self._sink(data[start:end])
-                self._sink, start = None, end + len(self._delimiter)
-            if data.startswith(b"--", start):
-                self._ended = True
-            elif (end := data.find(b"\r\n\r\n", start, start + _LONGEST_HEADERS)) >= 0:
-                self._sink, start = self._open_part(*_names(data[start:end])), end + 4
-            elif len(data) - start >= _LONGEST_HEADERS:
-                raise RequestError("A part of the multipart body has headers that do not end.")
-            else:
-                break
-        self._rest = b"" if self._ended else data[start:]
+        if not chunk:  # The parser would take it for the end.
+            return
+        try:
+            for event in self._parser.parse(chunk):
+                if isinstance(event, MultipartSegment):
+                    name = (event.name or "").encode(_ANY_BYTES).decode(errors="replace")
+                    self._sink = self._open_part(name, _filename(event))
+                elif event:
+                    self._sink(event)
+        except MultipartError as error:
+            raise RequestError(f"The multipart body is broken: {error.args[0]}.") from None
 
     def close(self) -> None:
-        if not self._ended:
-            raise RequestError("The multipart body is cut short: its closing boundary is missing.")
+        try:
+            self._parser.close()
+        except MultipartError:
+            raise RequestError(
+                "The multipart body is cut short: its closing boundary is missing."
+            ) from None
 
 
-def _names(headers: bytes) -> tuple[str, str | None]:
+def _filename(part: MultipartSegment) -> str | None:
+    """As it was sent, since callers match results by it.
+
+    The library's own drops a Windows folder, and ignores the `filename*` that .NET sends.
+    """
+    disposition = part.header("Content-Disposition").encode(_ANY_BYTES)
     values = {
         key.lower(): quoted.replace(b'\\"', b'"') or bare
-        for key, quoted, bare in _PARAMETER.findall(headers)
+        for key, quoted, bare in _PARAMETER.findall(disposition)
     }
     filename = values.get(b"filename")
     if b"filename*" in values:
         filename = unquote_to_bytes(values[b"filename*"].rpartition(b"'")[2])
-    name = values.get(b"name", b"").decode(errors="replace")
-    return name, None if filename is None else filename.decode(errors="replace")
+    return None if filename is None else filename.decode(errors="replace")

@@ -23,6 +23,7 @@ _FAMILIES: dict[type[errors.InkmomentError], int] = {
     errors.ConflictError: 409,
     errors.LimitError: 413,
     errors.UnsupportedFormatError: 415,
+    errors.UnsupportedEncodingError: 415,
     errors.OverloadedError: 503,
     errors.StorageError: 507,
 }
@@ -37,14 +38,14 @@ _HEADERS = {
     503: {"Retry-After": "1"},
 }
 _MEANINGS = {
-    400: "The body is not what its content type says.",
+    400: "The body is not what its content type or encoding says.",
     401: "The token or API key is missing or wrong.",
     403: "The admin routes are off, because no token is configured.",
     404: "Unknown model, version, job or directory.",
     408: "The upload stalled.",
     409: "The change conflicts with the present state.",
     413: "Past a limit. The reply names the limit and its setting.",
-    415: "Not an image format that is read.",
+    415: "An image format or a content encoding that is not read.",
     422: "A damaged or empty image, or a bad option, data set, recipe, model file or list.",
     503: "Overloaded. Retry after the seconds in `Retry-After`.",
     507: "The data folder is full or cannot be written. Nothing stored was changed.",

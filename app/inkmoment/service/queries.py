@@ -1,5 +1,6 @@
 """Options from the query string, and their description for OpenAPI."""
 
+import json
 from functools import lru_cache
 from typing import Any, TypeVar
 from urllib.parse import parse_qs
@@ -8,6 +9,7 @@ from pydantic import Field
 
 from inkmoment.errors import OptionError
 from inkmoment.fields.options import FieldOptions
+from inkmoment.reading.extraction import FeatureOptions
 from inkmoment.reading.options import GlyphOptions, Options
 from inkmoment.reading.reconstruction import ReconstructionOptions
 
@@ -54,6 +56,10 @@ def described(kind: type[Options]) -> list[dict[str, Any]]:
         schema = {
             key: value for key, value in schema.items() if key != "title" and value is not None
         }
+        if kind is FeatureOptions and "default" in schema:
+            # Generated clients send every declared default, and `model` excludes them all.
+            default = json.dumps(schema.pop("default")).strip('["]')
+            schema["description"] += f" By default `{default}`."
         parameter = {
             "name": name,
             "in": "query",

@@ -2,6 +2,8 @@
 
 import gc
 import os
+import signal
+import sys
 import tempfile
 from contextlib import ExitStack
 
@@ -9,6 +11,7 @@ import uvicorn
 from starlette.types import ASGIApp
 
 from inkmoment.service.logs import configuration
+from inkmoment.service.protocol import Http1Protocol
 from inkmoment.settings import Settings
 from inkmoment.storage import writing
 
@@ -19,6 +22,7 @@ def serve(host: str, port: int, workers: int | None, settings: Settings) -> None
     with ExitStack() as stack:
         if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = stack.enter_context(_metrics_folder(settings))
+        signal.signal(signal.SIGTERM, lambda *_: _terminate(stack))
         uvicorn.run(
             f"{__name__}:_worker_app",
             factory=True,
@@ -29,11 +33,20 @@ def serve(host: str, port: int, workers: int | None, settings: Settings) -> None
             access_log=False,
             server_header=False,
             proxy_headers=False,
+            http=Http1Protocol,
             ws="none",
             timeout_keep_alive=_KEEP_ALIVE,
             timeout_graceful_shutdown=settings.drain_timeout,
             timeout_worker_healthcheck=30,
         )
+
+
+def _terminate(stack: ExitStack) -> None:
+    """Once it has drained, uvicorn raises the signal again, which would skip the cleaning up."""
+    stack.close()
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    signal.raise_signal(signal.SIGTERM)
+    sys.exit()  # A container's first process is not ended by a signal that it does not handle.
 
 
 def _worker_app() -> ASGIApp:

@@ -46,8 +46,8 @@ def list_directories(worker: ForAdmin) -> DirectoryList:
 @router.put(
     "/{name}",
     summary="Upload or replace a directory",
-    responses=documented(400, 408, 413, 503, 507),
-    openapi_extra=raw_body("A CSV or text file of codes, with any further columns.", "text/csv"),
+    responses=documented(400, 408, 413, 415, 503, 507),
+    openapi_extra=raw_body("A CSV or text file of codes, with any further columns."),
 )
 async def put_directory(name: str, request: Request, worker: ForAdmin) -> DirectorySummary:
     """The old list serves until the whole new one has been checked and stored."""

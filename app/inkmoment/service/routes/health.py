@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST
 
 from inkmoment.errors import InkmomentError
+from inkmoment.service.access import check_scraper
 from inkmoment.service.problems import documented, problem
 from inkmoment.service.state import ForAnyone
 
@@ -44,8 +45,10 @@ async def readyz(worker: ForAnyone) -> Health | Response:
     "/metrics",
     summary="Prometheus metrics",
     response_class=Response,
-    responses={200: {"content": {"text/plain": {}}}},
+    responses={200: {"content": {"text/plain": {"schema": {"type": "string"}}}}, **documented(401)},
+    openapi_extra={"security": [{}, {"metricsToken": []}]},
 )
-def metrics(worker: ForAnyone) -> Response:
-    """Summed over the workers of this replica."""
+def metrics(request: Request, worker: ForAnyone) -> Response:
+    """Summed over the workers of this replica. They name every model that has been used."""
+    check_scraper(request, worker.settings)
     return Response(worker.metrics.render(), media_type=CONTENT_TYPE_LATEST)

@@ -10,7 +10,7 @@ from fastapi import APIRouter, Query, Request, Response
 from inkmoment.model.store import SUFFIX
 from inkmoment.reading.cards import ModelCard, ModelList, card_of, list_of
 from inkmoment.service.bodies import save_file
-from inkmoment.service.examples import raw_body
+from inkmoment.service.examples import BINARY, BYTES, raw_body
 from inkmoment.service.problems import documented
 from inkmoment.service.state import ForAdmin, ForReader, Worker
 from inkmoment.storage import check_name, scratch_file
@@ -57,14 +57,14 @@ def activate_version(name: str, version: str, worker: ForAdmin) -> VersionState:
     summary="Download a model file",
     response_class=Response,
     responses={
-        200: {"description": "The safetensors file.", "content": {"application/octet-stream": {}}}
+        200: {"description": "The safetensors file.", "content": {BYTES: {"schema": BINARY}}}
     },
 )
 def download_version(name: str, version: str, worker: ForAdmin) -> Response:
     """The file can be imported under any name, here or elsewhere."""
     data = worker.store.read(name, version)
     headers = {"Content-Disposition": f'attachment; filename="{name}-{version}{SUFFIX}"'}
-    return Response(data, headers=headers, media_type="application/octet-stream")
+    return Response(data, headers=headers, media_type=BYTES)
 
 
 @admin_router.delete(
@@ -80,7 +80,7 @@ def delete_version(name: str, version: str, worker: ForAdmin) -> None:
     "",
     summary="Import a model file",
     status_code=201,
-    responses=documented(400, 408, 413),
+    responses=documented(400, 408, 413, 415),
     openapi_extra=raw_body("The model file, as the raw body or in the form field `file`."),
 )
 async def import_version(

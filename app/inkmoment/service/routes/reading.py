@@ -26,7 +26,7 @@ from inkmoment.reading.replies import (
     to_json,
 )
 from inkmoment.service.capacity import Ticket
-from inkmoment.service.examples import EXAMPLES, IMAGE_BODY
+from inkmoment.service.examples import BINARY, BYTES, EXAMPLES, IMAGE_BODY
 from inkmoment.service.problems import documented
 from inkmoment.service.queries import FieldQuery, GlyphQuery, described, parse_query
 from inkmoment.service.state import Worker, reading_worker
@@ -113,10 +113,13 @@ async def features(request: Request) -> Response:
     "Rebuild a glyph from its moments",
     ReconstructionOptions,
     Reconstructions,
-    **{"image/png": {}},
+    **{"image/png": {"schema": BINARY}, BYTES: {"schema": BINARY}},
 )
 async def reconstruct(request: Request) -> Response:
-    """Answers one image with a PNG; with `format=json`, a batch with images and their errors."""
+    """Answers one image with a PNG; with `format=json`, a batch with images and their errors.
+
+    The JSON is a `Reconstructions`. With `Accept: application/octet-stream`, either has that type.
+    """
     worker = reading_worker(request)
     options = parse_query(ReconstructionOptions, request.scope["query_string"])
 
@@ -133,7 +136,10 @@ async def reconstruct(request: Request) -> Response:
         return Response(reconstruction.reconstruction_png(results[0]), media_type="image/png")
 
     with Ticket(worker.capacity) as ticket:
-        return await worker.capacity.run(work, await _upload(request, worker, ticket))
+        reply = await worker.capacity.run(work, await _upload(request, worker, ticket))
+    if request.headers.get("accept") == BYTES:
+        reply.headers["content-type"] = BYTES
+    return reply
 
 
 async def _upload(request: Request, worker: Worker, ticket: Ticket) -> Upload:
