@@ -1,19 +1,24 @@
 """Start-up, memory and health checks under load, on loopback."""
 
+import base64
 import io
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from benchmarks.measure import phone_photo, show, test_digits
+from benchmarks.measure import fastest, phone_photo, show, test_digits
 from tests import scans
 from tests.samples import code
-from tests.servers import Server
+from tests.servers import Server, wait_for
+
+_GIGABYTE = 1000  # MB
 
 
 def run() -> None:
@@ -29,6 +34,8 @@ def run() -> None:
             _photos(server, "JPEG", photo)
             _photos(server, "PNG", scans.save(Image.open(io.BytesIO(photo)), compress_level=1))
             _refusals(server)
+            _passing(server, photo)
+            _at_the_limits(server, images[0])
 
 
 def _megabytes(server: Server) -> float:
@@ -58,22 +65,79 @@ def _soak(server: Server, images: list[bytes]) -> None:
     )
 
 
-def _photos(server: Server, format: str, photo: bytes) -> None:
-    with ThreadPoolExecutor(24) as clients:
-        replies = [clients.submit(server.read, photo) for _ in range(48)]
-        peak = slowest = 0.0
+def _under_load(server: Server, requests: list[tuple[str, dict[str, Any]]]) -> tuple[float, str]:
+    """The peak MB while up to 24 clients post these, and in words how the service fared."""
+
+    def slowest_probe() -> float:
+        slowest = 0.0
         while not all(reply.done() for reply in replies):
-            start = time.perf_counter()
-            server.client.get("/healthz").raise_for_status()
-            peak = max(peak, _megabytes(server))
-            slowest = max(slowest, time.perf_counter() - start)
+            slowest = max(slowest, *fastest(partial(server.client.get, "/healthz"), rounds=1))
             time.sleep(0.01)
+        return slowest
+
+    with ThreadPoolExecutor(24) as clients, ThreadPoolExecutor(1) as prober:
+        replies = [clients.submit(server.client.post, path, **sent) for path, sent in requests]
+        probe, peak = prober.submit(slowest_probe), 0.0
+        while not probe.done():
+            peak = max(peak, _megabytes(server))
+            time.sleep(0.005)
     statuses = dict(Counter(reply.result().status_code for reply in replies))
-    show(
-        f"peak MB, 24 clients with 12-megapixel {format}s",
-        f"{peak:.0f}",
-        f"slowest /healthz {slowest:.2f} s; replies {statuses}",
+    return peak, f"slowest /healthz {probe.result():.2f} s; replies {statuses}"
+
+
+def _photos(server: Server, format: str, photo: bytes) -> None:
+    peak, detail = _under_load(server, [("/recognize", {"content": photo})] * 48)
+    show(f"peak MB, 24 clients with 12-megapixel {format}s", f"{peak:.0f}", detail)
+
+
+def _passing(server: Server, photo: bytes) -> None:
+    def median_seconds(image: bytes, path: str) -> float:
+        times = [fastest(partial(server.read, image, path), rounds=1) for _ in range(15)]
+        return float(np.median(times))
+
+    short = {
+        "a field": (scans.save(code("1193653471", boxes=True), "JPEG"), "/recognize/field"),
+        "a photograph": (photo, "/recognize"),
+    }
+    alone = {name: median_seconds(*request) for name, request in short.items()}
+    a4_pages = [scans.save(np.full((3508, 2480), 255, np.uint8))] * 1024
+    long = [server.send_form("/recognize", a4_pages) for _ in range(4)]
+    for name, request in short.items():
+        seconds = median_seconds(*request)
+        measure = f"{name} among four batches of 1,024 A4, against alone"
+        show(measure, f"{seconds / alone[name]:.1f}", f"{1000 * seconds:.0f} ms")
+    start = time.perf_counter()
+    for connection in long:
+        connection.close()
+    wait_for(lambda: server.log.read_text().count('"status":499') == len(long))
+    show("seconds to stop them once their clients left", f"{time.perf_counter() - start:.2f}")
+
+
+def _at_the_limits(server: Server, digit: bytes) -> None:
+    clear = np.zeros((8000, 8000, 4), np.uint8)
+    clear[2000:6000, 3800:4200, 3] = 255
+    page = "/recognize", {"content": scans.save(clear, compress_level=1)}
+    full = digit.ljust(31 * 2**20, b"\0")
+    form = "/recognize", {"files": [("file", full)] * 4}
+    json = "/recognize", {"json": {"images": [base64.b64encode(full).decode()] * 3}}
+    basis = "/features?order=100&size=136", {"content": digit}
+    cached = "/features?order=100&size=84", {"content": digit}
+    strip = "/reconstruct?size=1024&order=" + ",".join("1234" * 6), {"content": digit}
+    values = (
+        "/features?kind=pseudo-zernike&order=88&size=16&output=complex",
+        {"files": [("file", digit)] * 1024},
     )
+    cases = {
+        "four 64-megapixel RGBA pages": [page] * 4,
+        "the largest forms": [form] * 4,
+        "the largest JSON": [json] * 2,
+        "the largest bases": [cached, basis, strip],
+        "the longest replies": [values] * 2,
+        "all of those at once": [cached, page, basis, values, strip, page, form, json],
+    }
+    for name, requests in cases.items():
+        peak, detail = _under_load(server, requests)
+        show(f"peak memory against 1 GB, {name}", f"{peak / _GIGABYTE:.2f}", detail)
 
 
 def _refusals(server: Server) -> None:
@@ -83,6 +147,7 @@ def _refusals(server: Server) -> None:
             "headers": {"content-type": "application/json"},
         },
         "a pixel bomb": {"content": scans.png_header(60000, 60000)},
+        "1,000 pages of 64 megapixels": {"files": [("file", scans.png_header(8000, 8000))] * 1000},
         "2,000 pages": {"content": scans.pages([np.zeros((8, 8), bool)] * 2000, "TIFF")},
     }
     for name, sending in cases.items():

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from http.client import HTTPResponse
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
@@ -120,10 +121,23 @@ class Server:
         connection.sendall(head.replace("\n", "\r\n").encode() + b"\r\nHost: test\r\n\r\n" + body)
         return connection
 
+    def send_form(self, path, images):
+        """A socket on which a whole request has been sent, and nothing read."""
+        request = self.client.build_request("POST", path, files=[("file", i) for i in images])
+        body, kind = request.read(), request.headers["content-type"]
+        head = f"POST {path} HTTP/1.1\nContent-Type: {kind}\nContent-Length: {len(body)}"
+        return self.start_request(head, body)
+
 
 def status_of(connection):
     with connection:
         return int(connection.recv(4096).split()[1])
+
+
+def json_of(connection):
+    with connection, HTTPResponse(connection) as reply:
+        reply.begin()
+        return json.load(reply)
 
 
 def refusal(reply, status, code, *words):

@@ -1,18 +1,23 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
+import numpy as np
 import pytest
 
+from tests import scans
 from tests.samples import digit_png
-from tests.servers import ADMIN, Server, free_port, wait_for
+from tests.servers import ADMIN, Server, free_port, urllib_refusal, wait_for
 
 ROOT = Path(__file__).parents[1]
+needs_nginx = pytest.mark.skipif(not shutil.which("nginx"), reason="nginx is not on the PATH")
 
 
 def test_the_wheel_reads_a_digit_outside_the_checkout(tmp_path):
@@ -37,56 +42,80 @@ def test_the_wheel_reads_a_digit_outside_the_checkout(tmp_path):
     assert (tmp_path / "site/inkmoment/service/static/index.html").exists()
 
 
-@pytest.mark.skipif(not shutil.which("nginx"), reason="nginx is not on the PATH")
-def test_behind_nginx_a_replica_dies_under_load_and_no_request_fails(tmp_path):
-    port, image = free_port(), digit_png(5)
-    with Server(tmp_path) as one, Server(tmp_path) as other:
-        text = (
-            (ROOT / "deploy/nginx.conf")
-            .read_text()
-            .replace("/var/tmp/", "/tmp/")
-            .replace("/tmp/", f"{tmp_path}/")
-        )
-        for old, new in {
-            "replica-1:8000": one.port,
-            "replica-2:8000": other.port,
-            "8080": port,
-        }.items():
-            text = text.replace(old, f"127.0.0.1:{new}")
-        (tmp_path / "nginx.conf").write_text(text)
-        nginx = subprocess.Popen(
-            [
-                "nginx",
-                "-e",
-                "stderr",
-                "-c",
-                tmp_path / "nginx.conf",
-                "-g",
-                "daemon off; master_process off;",
-            ]
-        )
+@contextmanager
+def nginx_before(one, other, folder, **changes):
+    """A client of the shipped configuration, with its addresses and paths changed."""
+    port = free_port()
+    text = (ROOT / "deploy/nginx.conf").read_text()
+    text = text.replace("/var/tmp/", "/tmp/").replace("/tmp/", f"{folder}/")
+    for old, new in {
+        "replica-1:8000": one.port,
+        "replica-2:8000": other.port,
+        "8080": port,
+    }.items():
+        text = text.replace(old, f"127.0.0.1:{new}")
+    for name, value in changes.items():
+        text = re.sub(rf"{name} \w+;", f"{name} {value};", text)
+    (folder / "nginx.conf").write_text(text)
+    command = ["nginx", "-e", "stderr", "-c", folder / "nginx.conf"]
+    with (
+        subprocess.Popen([*command, "-g", "daemon off; master_process off;"]) as nginx,
+        httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False, timeout=60) as client,
+    ):
         try:
-            with (
-                httpx.Client(
-                    base_url=f"http://127.0.0.1:{port}", trust_env=False, timeout=60
-                ) as client,
-                ThreadPoolExecutor(12) as pool,
-            ):
-                wait_for(lambda: client.get("/readyz").is_success)
-                assert (
-                    client.put("/admin/directories/a", content="123", headers=ADMIN).json()["codes"]
-                    == 1
-                )
-                replies = [
-                    pool.submit(client.post, "/recognize", content=image) for _ in range(1500)
-                ]
-                wait_for(lambda: one.log.read_text().count("/recognize") > 100)
-                one.kill()
-                assert not replies[-1].done()
-                assert {reply.result().status_code for reply in replies} == {200}
+            wait_for(lambda: client.get("/readyz").is_success)
+            yield client
         finally:
             nginx.terminate()
-            nginx.wait()
+
+
+@pytest.fixture(scope="module")
+def keyed(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("keyed"), api_key="k") as server:
+        yield server
+
+
+@needs_nginx
+def test_behind_nginx_a_replica_dies_under_load_and_no_request_fails(tmp_path, server):
+    image = digit_png(5)
+    with (
+        Server(tmp_path) as one,
+        nginx_before(one, server, tmp_path) as client,
+        ThreadPoolExecutor(12) as pool,
+    ):
+        assert client.put("/admin/directories/a", content="123", headers=ADMIN).json()["codes"] == 1
+        replies = [pool.submit(client.post, "/recognize", content=image) for _ in range(1500)]
+        wait_for(lambda: one.log.read_text().count("/recognize") > 100)
+        one.kill()
+        assert not replies[-1].done()
+        assert {reply.result().status_code for reply in replies} == {200}
+
+
+@needs_nginx
+def test_nginx_does_not_replay_a_long_request_and_its_work_stops(tmp_path, server, keyed):
+    def statuses():
+        lines = [line for each in (server, keyed) for line in each.log.read_text().splitlines()]
+        return [json.loads(line)["status"] for line in lines if "too-long" in line]
+
+    files = [("file", scans.save(np.full((6000, 6000), 255, np.uint8)))] * 900
+    headers = {"X-API-Key": "k", "X-Request-ID": "too-long"}
+    with nginx_before(server, keyed, tmp_path, proxy_read_timeout="3500ms") as client:
+        assert client.post("/recognize", files=files, headers=headers).status_code == 504
+    assert wait_for(statuses) == [499]
+
+
+@needs_nginx
+@pytest.mark.parametrize("path", ["/recognize", "/admin/train"])
+def test_behind_nginx_an_early_refusal_reaches_urllib(tmp_path, keyed, path):
+    with nginx_before(keyed, keyed, tmp_path) as client:
+        problem = urllib_refusal(str(client.base_url.join(path)), bytes(20_000_000), {})
+    assert problem["code"] == "unauthorised"
+
+
+def test_the_example_sorter_tells_why_a_large_image_was_refused(tmp_path, keyed):
+    (tmp_path / "large.bmp").write_bytes(bytes(20_000_000))
+    command = [sys.executable, ROOT / "examples/sorter.py", tmp_path, "--url", keyed.url]
+    assert "API key is missing" in subprocess.run(command, capture_output=True, text=True).stderr
 
 
 def test_the_example_sorter_waits_out_an_overload(tmp_path):

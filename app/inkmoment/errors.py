@@ -104,6 +104,10 @@ class OverloadedError(InkmomentError):
     code = "overloaded"
 
 
+class AbandonedError(Exception):
+    """Nobody waits for the result any more. It stops a whole batch, so it is no InkmomentError."""
+
+
 class MissingExtraError(InkmomentError):
     code = "missing_extra"
 

@@ -9,6 +9,17 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from inkmoment.errors import OptionError
 
+# With the interpreter, the bundled models and light requests, this keeps a worker under 1 GB.
+_WORKING_BYTES = 640 * 2**20
+_LIMITS_ON_MEMORY = (
+    "max_image_bytes",
+    "max_request_bytes",
+    "max_pixels",
+    "max_basis_bytes",
+    "max_reply_values",
+    "max_queue_bytes",
+)
+
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="INKMOMENT_", env_ignore_empty=True)
@@ -20,6 +31,7 @@ class Settings(BaseSettings):
     max_image_bytes: PositiveInt = 32 * 2**20
     max_request_bytes: PositiveInt = 128 * 2**20
     max_pixels: PositiveInt = 64_000_000
+    max_request_pixels: PositiveInt = 36_000_000_000  # 1,024 A4 pages at 600 dpi
     max_images: PositiveInt = 1024
     max_work: PositiveInt = 2**35
     max_basis_bytes: PositiveInt = 384 * 2**20
@@ -34,6 +46,7 @@ class Settings(BaseSettings):
     workers: PositiveInt | None = None
     max_queue: PositiveInt = 512
     max_queue_bytes: PositiveInt = 256 * 2**20
+    max_working_bytes: PositiveInt | None = None
     max_queued_jobs: PositiveInt = 16
     upload_timeout: PositiveFloat = 20
     drain_timeout: PositiveInt = 25
@@ -48,6 +61,14 @@ class Settings(BaseSettings):
     root_path: Annotated[str, Field(pattern=r"^(/[\w.~-]+)*/?$")] = ""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     dask_scheduler: str | None = None
+
+    @property
+    def working_bytes(self) -> int:
+        """Unless it is set, it grows with the other limits, so that raising one is enough."""
+        growth: float = max(
+            getattr(self, name) / Settings.model_fields[name].default for name in _LIMITS_ON_MEMORY
+        )
+        return self.max_working_bytes or round(_WORKING_BYTES * max(1, growth))
 
     @model_validator(mode="after")
     def _read_secret_files(self) -> Self:

@@ -21,9 +21,12 @@ Found = TypeVar("Found")
 
 @dataclass(slots=True)
 class Item:
+    """`before_reading` lets whoever made the batch hold it up between pages, or stop it."""
+
     source: str | None
     number: int
     page: Page | InkmomentError
+    before_reading: Callable[[], None] | None = None
 
 
 def named(images: Any) -> Iterator[Named]:
@@ -50,12 +53,18 @@ def open_items(images: Iterable[Named], limits: Limits, stretch: bool = True) ->
                 yield Item(source, number, page)
 
 
+def pages_of(items: Iterable[Item]) -> list[Page]:
+    return [item.page for item in items if isinstance(item.page, Page)]
+
+
 def examine(
     items: Iterable[Item], kind: type[AnyOutcome], look: Callable[[Page], Found | None]
 ) -> tuple[list[AnyOutcome], list[tuple[AnyOutcome, Found]]]:
     """A blank or failed outcome for every item, and apart those in which `look` found something."""
     outcomes, found = [], []
     for item in items:
+        if item.before_reading:
+            item.before_reading()
         outcomes.append(outcome := kind(item.source, item.number))
         try:
             if isinstance(item.page, InkmomentError):

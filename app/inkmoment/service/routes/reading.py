@@ -13,8 +13,8 @@ from fastapi import APIRouter, Request, Response
 from inkmoment.errors import OptionError
 from inkmoment.fields.reader import FieldReader
 from inkmoment.fields.results import FieldResult
-from inkmoment.imaging.decode import is_thumbnail
 from inkmoment.reading import reconstruction
+from inkmoment.reading.batch import Item
 from inkmoment.reading.extraction import FeatureOptions, extract_features
 from inkmoment.reading.options import Options
 from inkmoment.reading.reconstruction import ReconstructionOptions
@@ -25,12 +25,13 @@ from inkmoment.reading.replies import (
     raise_if_all_failed,
     to_json,
 )
-from inkmoment.service.capacity import Ticket
+from inkmoment.reading.results import Result
+from inkmoment.service import demand
+from inkmoment.service.answering import Reading, answer
 from inkmoment.service.examples import BINARY, BYTES, EXAMPLES, IMAGE_BODY
 from inkmoment.service.problems import documented
 from inkmoment.service.queries import FieldQuery, GlyphQuery, described, parse_query
-from inkmoment.service.state import Worker, reading_worker
-from inkmoment.service.uploads import Upload
+from inkmoment.service.state import reading_worker
 
 router = APIRouter(tags=["reading"], responses=documented(400, 401, 404, 408, 413, 415, 422, 503))
 
@@ -66,16 +67,22 @@ async def recognize(request: Request) -> Response:
     options = parse_query(GlyphQuery, request.scope["query_string"])
     recognizer = await worker.recognizer(options.model)
     rejection = recognizer.rejection(options)
-    with Ticket(worker.capacity) as ticket:
-        upload = await _upload(request, worker, ticket)
-        if options.rotation == "upright" and is_thumbnail(upload.single()):
-            results = [await worker.gatherer.read(recognizer, options, upload.items()[0])]
-        else:
-            results = await worker.capacity.run(
-                lambda: recognizer.read_items(upload.items(), options)
-            )
-    worker.metrics.note_results(recognizer.name, "glyph", results)
-    return _reply(Recognition(recognizer.name, recognizer.version, results, rejection))
+    is_upright, top = options.rotation == "upright", min(options.top, len(recognizer.labels))
+    seconds = demand.GLYPH_SECONDS if is_upright else demand.TURNED_GLYPH_SECONDS
+
+    def reply(results: list[Result]) -> Response:
+        worker.metrics.note_results(recognizer.name, "glyph", results)
+        return _reply(Recognition(recognizer.name, recognizer.version, results, rejection))
+
+    async def read_thumbnail(item: Item) -> Response:
+        return reply([await worker.gatherer.read(recognizer, options, item)])
+
+    reading = Reading(
+        lambda items: demand.of_reading(items, seconds, top),
+        lambda items: reply(recognizer.read_items(items, options)),
+        read_thumbnail if is_upright else None,
+    )
+    return await answer(request, worker, reading)
 
 
 @_route(
@@ -86,11 +93,14 @@ async def recognize_field(request: Request) -> Response:
     worker = reading_worker(request)
     options = parse_query(FieldQuery, request.scope["query_string"])
     reader = FieldReader(await worker.recognizer(options.model), worker.directories)
-    with Ticket(worker.capacity) as ticket:
-        upload = await _upload(request, worker, ticket)
-        results = await worker.capacity.run(lambda: reader.read_items(upload.items(), options))
-    worker.metrics.note_results(reader.name, "field", results)
-    return _reply(FieldRecognition(reader.name, reader.version, results, reader.rejection(options)))
+
+    def read(items: list[Item]) -> Response:
+        results, rejection = reader.read_items(items, options), reader.rejection(options)
+        worker.metrics.note_results(reader.name, "field", results)
+        return _reply(FieldRecognition(reader.name, reader.version, results, rejection))
+
+    reading = Reading(lambda items: demand.of_reading(items, demand.FIELD_SECONDS), read)
+    return await answer(request, worker, reading)
 
 
 @_route("/features", "Compute moments", FeatureOptions, Features)
@@ -99,13 +109,12 @@ async def features(request: Request) -> Response:
     worker = reading_worker(request)
     options = parse_query(FeatureOptions, request.scope["query_string"])
     model = None if options.model is None else (await worker.recognizer(options.model)).model
-
-    def work(upload: Upload) -> Response:
-        items = upload.items(options.preprocess)
-        return _reply(Features(*extract_features(items, options, model, worker.settings)))
-
-    with Ticket(worker.capacity) as ticket:
-        return await worker.capacity.run(work, await _upload(request, worker, ticket))
+    reading = Reading(
+        lambda items: demand.of_features(items, options, model, worker.settings),
+        lambda items: _reply(Features(*extract_features(items, options, model, worker.settings))),
+        stretch=options.preprocess,
+    )
+    return await answer(request, worker, reading)
 
 
 @_route(
@@ -123,29 +132,24 @@ async def reconstruct(request: Request) -> Response:
     worker = reading_worker(request)
     options = parse_query(ReconstructionOptions, request.scope["query_string"])
 
-    def work(upload: Upload) -> Response:
-        items = upload.items(options.preprocess)
+    def estimate(items: list[Item]) -> demand.Demand:
         if options.format == "png" and len(items) > 1:
             raise OptionError(
                 f"A PNG shows one image, and {len(items)} were sent. Add format=json."
             )
+        return demand.of_reconstructions(items, options, worker.settings)
+
+    def read(items: list[Item]) -> Response:
         results = reconstruction.reconstruct(items, options, worker.settings)
         if options.format == "json":
             return _reply(Reconstructions(results))
         raise_if_all_failed(results)
         return Response(reconstruction.reconstruction_png(results[0]), media_type="image/png")
 
-    with Ticket(worker.capacity) as ticket:
-        reply = await worker.capacity.run(work, await _upload(request, worker, ticket))
+    reply = await answer(request, worker, Reading(estimate, read, stretch=options.preprocess))
     if request.headers.get("accept") == BYTES:
         reply.headers["content-type"] = BYTES
     return reply
-
-
-async def _upload(request: Request, worker: Worker, ticket: Ticket) -> Upload:
-    upload = Upload(worker.limits, ticket)
-    await upload.receive(request, worker.settings)
-    return upload
 
 
 def _reply(document: Recognition | Features | Reconstructions) -> Response:

@@ -1,0 +1,134 @@
+"""The one way from a request's images to its reply, which every reading route takes.
+
+Receive the body, list its pages, estimate them, and read them: at once on a thread if they are
+light, and otherwise in turns. A route says only how its items are read, and what that demands.
+"""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from fastapi import Request, Response
+
+from inkmoment.errors import AbandonedError
+from inkmoment.imaging.decode import is_thumbnail
+from inkmoment.reading.batch import Item
+from inkmoment.service.capacity import Capacity, Ticket
+from inkmoment.service.delivery import PIECE, LongReply
+from inkmoment.service.demand import LIGHT_SECONDS, Demand
+from inkmoment.service.state import Worker
+from inkmoment.service.turns import Claim
+from inkmoment.service.uploads import Upload
+
+Result = TypeVar("Result")
+
+_CLIENT_LEFT = 499  # nginx's status for it, which only the log and the metrics see
+
+
+@dataclass(slots=True)
+class Reading:
+    """`demand` and `read` run on a thread. `read` must go through its items by `examine`, where it
+    gives way to other requests, and stops if its client has left.
+
+    `read_thumbnail`, if given, answers a single tiny image on the event loop. `stretch` is as in
+    `open_items`.
+    """
+
+    demand: Callable[[list[Item]], Demand]
+    read: Callable[[list[Item]], Response]
+    read_thumbnail: Callable[[Item], Awaitable[Response]] | None = None
+    stretch: bool = True
+
+
+async def answer(request: Request, worker: Worker, reading: Reading) -> Response:
+    with Ticket(worker.capacity) as ticket:
+        upload = Upload(worker.limits, ticket, worker.settings)
+        await upload.receive(request)
+        if reading.read_thumbnail and is_thumbnail(upload.single()):
+            return await reading.read_thumbnail(upload.items(reading.stretch)[0])
+        work = _Work(worker.capacity, ticket, reading)
+        try:
+            with _when_the_client_leaves(request, work.abandon):
+                reply = await work.reply_to(upload)
+        except AbandonedError:
+            return Response(status_code=_CLIENT_LEFT)
+        if len(reply.body) <= PIECE:
+            return reply
+        if (uncounted := len(reply.body) - ticket.bytes) > 0:
+            ticket.hold(uncounted)
+        return LongReply(reply, worker.capacity)
+
+
+class _Work:
+    """One request's time on the threads."""
+
+    def __init__(self, capacity: Capacity, ticket: Ticket, reading: Reading) -> None:
+        self._capacity, self._ticket, self._reading = capacity, ticket, reading
+        self._claim = Claim()
+        self._takes_turns = False
+
+    async def reply_to(self, upload: Upload) -> Response:
+        begun = await self._run(upload.demand(), partial(self._begin, upload))
+        if isinstance(begun, Response):
+            return begun
+        items, demand = begun
+        for item in items:
+            item.before_reading = partial(self._pause, demand.seconds / len(items))
+        return await self._run(demand, partial(self._reading.read, items))
+
+    def abandon(self) -> None:
+        self._capacity.heavy.abandon(self._claim)
+
+    def _begin(self, upload: Upload) -> Response | tuple[list[Item], Demand]:
+        """List the pages, and go straight on if they are light: most are, and a hand-over costs."""
+        self._pause()
+        items = upload.items(self._reading.stretch, self._pause)
+        demand = self._reading.demand(items)
+        return self._reading.read(items) if demand.is_light else (items, demand)
+
+    def _run(self, demand: Demand, step: Callable[[], Result]) -> Awaitable[Result]:
+        future: Future[Result]
+        self._claim.check()
+        self._takes_turns = not demand.is_light
+        if self._takes_turns:
+            self._ticket.admit(demand)
+            self._claim = Claim(demand.seconds, demand.memory)
+            future = self._capacity.heavy.submit(self._claim, step)
+        else:
+            future = self._capacity.light.submit(step)
+        return asyncio.wrap_future(future)
+
+    def _pause(self, next_step_seconds: float = 0) -> None:
+        if self._takes_turns:
+            self._capacity.heavy.give_way(self._claim)
+            self._claim.seconds -= next_step_seconds
+        self._claim.check()
+        self._capacity.make_room()
+
+
+@contextmanager
+def _when_the_client_leaves(request: Request, abandon: Callable[[], None]) -> Iterator[None]:
+    watcher: asyncio.Handle | asyncio.Task[None]
+
+    async def watch() -> None:
+        while (await request.receive())["type"] != "http.disconnect":
+            pass
+        abandon()
+
+    def start_watching() -> None:
+        nonlocal watcher
+        watcher = asyncio.create_task(watch())
+
+    # Most requests are over before that, and a timer costs them less than a task.
+    watcher = asyncio.get_running_loop().call_later(LIGHT_SECONDS, start_watching)
+    try:
+        yield
+    except asyncio.CancelledError:  # The worker is stopping, and has waited long enough.
+        abandon()
+        raise
+    finally:
+        watcher.cancel()

@@ -1,0 +1,66 @@
+"""Images sent as base64 in a JSON body."""
+
+import base64
+import re
+
+import orjson
+
+from inkmoment.errors import DamagedImageError, InkmomentError, OptionError, RequestError
+from inkmoment.imaging.page import Limits
+from inkmoment.reading.batch import Named
+
+_SHAPE = 'Send {"images": ["<base64 or data: URL>", ...]}.'
+BOM = b"\xef\xbb\xbf"
+_URL_SAFE = bytes.maketrans(b"-_", b"+/")
+_WIDE_ESCAPE = re.compile(rb"\\u(?!00)")
+# Times the body's length: the parser's copy, the strings, and what they are decoded to. One
+# character beyond Latin-1 can make its whole string four times as large.
+_COPIES, _WIDE_COPIES = 3, 7
+
+
+def is_json(body: bytes) -> bool:
+    return body[:64].lstrip(BOM + b" \t\r\n").startswith((b"{", b"["))
+
+
+def has_pdf(body: bytes) -> bool:
+    return base64.b64encode(b"%PD") in body
+
+
+def footprint(body: bytes) -> int:
+    """The most memory that `images_in` takes, beside the body."""
+    is_narrow = body.isascii() and not _WIDE_ESCAPE.search(body)
+    return len(body) * (_COPIES if is_narrow else _WIDE_COPIES)
+
+
+def images_in(body: bytes, limits: Limits) -> list[Named]:
+    # Before millions of values are built. A data: URL has a comma of its own.
+    limits.check_images(sum(map(body.count, (b",", b"[", b"{"))) // 2 - 8)
+    try:
+        document = orjson.loads(body)
+    except orjson.JSONDecodeError as error:
+        raise RequestError(f"The body is not valid JSON ({error.msg}). {_SHAPE}") from None
+    if isinstance(document, dict) and (unknown := document.keys() - {"images"}):
+        raise OptionError(
+            f"The JSON has an unknown field {min(unknown)[:80]!r}. Options go in the query"
+            f" string. {_SHAPE}"
+        )
+    images = document.get("images") if isinstance(document, dict) else None
+    if (
+        not images
+        or not isinstance(images, list)
+        or not all(isinstance(text, str) for text in images)
+    ):
+        raise OptionError(f"The JSON has no list of strings in 'images'. {_SHAPE}")
+    limits.check_images(len(images))
+    return [(f"images[{place}]", _decoded(text)) for place, text in enumerate(images)]
+
+
+def _decoded(text: str) -> bytes | InkmomentError:
+    start = (text.find(",") + 1 or len(text)) if text[:5].lower() == "data:" else 0
+    try:
+        # In steps, so that no more than two copies are alive at a time.
+        packed = text[start:].encode("ascii").translate(_URL_SAFE, b" \t\r\n").rstrip(b"=")
+        packed += b"=" * (-len(packed) % 4)
+        return base64.b64decode(packed, validate=True)
+    except ValueError:
+        return DamagedImageError("This is neither base64 nor a data: URL. No other URL is fetched.")
