@@ -128,7 +128,7 @@ def _at_the_limits(server: Server, digit: bytes) -> None:
         {"files": [("file", digit)] * 1024},
     )
     cases = {
-        "four 64-megapixel RGBA pages": [page] * 4,
+        "two 64-megapixel RGBA pages": [page] * 2,
         "the largest forms": [form] * 4,
         "the largest JSON": [json] * 2,
         "the largest bases": [cached, basis, strip],

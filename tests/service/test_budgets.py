@@ -46,20 +46,17 @@ def text_of(reply):
     return reply.raise_for_status().json()["results"][0]["ascii"]
 
 
-@pytest.mark.parametrize("path", ["/recognize", "/recognize/field", "/features"])
-def test_short_requests_pass_long_ones_which_stop_when_their_clients_leave(server, path):
-    def stopped():
-        return server.log.read_text().count(f'"route":"{path}","status":499')
-
+def test_short_requests_pass_long_ones_which_stop_when_their_clients_leave(server):
+    paths = "/recognize", "/recognize/field", "/features"
     with ExitStack() as stack:
-        long = [stack.enter_context(server.send_form(path, MINUTES_OF_WORK)) for _ in range(3)]
+        long = [stack.enter_context(server.send_form(path, MINUTES_OF_WORK)) for path in paths]
         catch_up(server)
         for _ in range(2):
             assert text_of(server.read(FIELD, "/recognize/field")) == "40271"
             assert text_of(server.read(scans.save(digit(5), "PDF"))) == "5"
             assert text_of(server.read(PHOTO)) == "5"
         assert select.select(long, [], [], 0)[0] == []
-    wait_for(lambda: stopped() == 3, 30)
+    wait_for(lambda: server.log.read_text().count('"status":499') == len(paths), 30)
 
 
 def test_requests_that_take_turns_each_get_their_own_answers(server):

@@ -17,6 +17,7 @@ from fastapi import Request, Response
 from inkmoment.errors import AbandonedError
 from inkmoment.imaging.decode import is_thumbnail
 from inkmoment.reading.batch import Item
+from inkmoment.service import heap
 from inkmoment.service.capacity import Capacity, Ticket
 from inkmoment.service.delivery import PIECE, LongReply
 from inkmoment.service.demand import LIGHT_SECONDS, Demand
@@ -27,6 +28,7 @@ from inkmoment.service.uploads import Upload
 Result = TypeVar("Result")
 
 _CLIENT_LEFT = 499  # nginx's status for it, which only the log and the metrics see
+_WORTH_TIDYING = 128 * 2**20  # bytes: work of this size takes far longer than tidying does
 
 
 @dataclass(slots=True)
@@ -97,7 +99,7 @@ class _Work:
         if self._takes_turns:
             self._ticket.admit(demand)
             self._claim = Claim(demand.seconds, demand.memory)
-            future = self._capacity.heavy.submit(self._claim, step)
+            future = self._capacity.heavy.submit(self._claim, partial(_tidily, step, demand))
         else:
             future = self._capacity.light.submit(step)
         return asyncio.wrap_future(future)
@@ -108,6 +110,17 @@ class _Work:
             self._claim.seconds -= next_step_seconds
         self._claim.check()
         self._capacity.make_room()
+
+
+def _tidily(step: Callable[[], Result], demand: Demand) -> Result:
+    """What a large step frees must be there for the next, and what earlier ones freed for it."""
+    if demand.memory < _WORTH_TIDYING:
+        return step()
+    heap.give_back()
+    try:
+        return step()
+    finally:
+        heap.give_back()
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from inkmoment import __version__
 from inkmoment.jobs.dispatcher import Dispatcher
+from inkmoment.service import heap
 from inkmoment.service.examples import BYTES
 from inkmoment.service.lingering import Lingering
 from inkmoment.service.observer import Observer
@@ -108,6 +109,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     # Serving scales by processes, so threads inside the libraries would only contend.
     cv2.setNumThreads(1)
     threadpool_limits(1)
+    heap.share_between_threads()
     logging.captureWarnings(True)
     worker.catalog.load_all()
     gc.freeze()  # Else every full collection walks all that start-up made, and shows in the p99.

@@ -5,7 +5,6 @@ whatever is admitted can run once its turn comes, and nothing is refused halfway
 """
 
 import asyncio
-import gc
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from typing import Self
 
 from inkmoment.errors import LimitError, OverloadedError
 from inkmoment.moments.basis import moment_basis
+from inkmoment.service import heap
 from inkmoment.service.demand import Demand
 from inkmoment.service.turns import Turns
 from inkmoment.settings import Settings
@@ -21,7 +21,7 @@ _LIGHT_THREADS = 2  # so that one that was misjudged does not hold up the rest
 _RESERVE = 16  # One part in so many of the queue is kept for small requests.
 _SMALL_BODY = 2**20
 _MODELS_BASES = 16 * 2**20  # bytes: a cache no larger holds little but what the models use
-_COLLECT_AFTER = 32 * 2**20  # bytes released
+_COLLECT_AFTER = 32 * 2**20  # bytes released: the most that may lie about as garbage
 
 
 class Capacity:
@@ -50,10 +50,8 @@ class Capacity:
         self.bytes -= count
         self._released += count
         if self._released > _COLLECT_AFTER:
-            # An error's traceback keeps its request's body in a cycle, and the collector, which
-            # counts objects and not bytes, would leave it for long.
             self._released = 0
-            asyncio.get_running_loop().call_soon(gc.collect)
+            asyncio.get_running_loop().call_soon(heap.give_back)
 
     def make_room(self) -> None:
         """Drop the bases that earlier callers asked for, if their memory is needed. Any thread."""
@@ -61,6 +59,7 @@ class Capacity:
         running = max(self.largest_need, min(2 * self.largest_need, self._shared))
         if cached > _MODELS_BASES and self.bytes + running + cached > self.memory:
             moment_basis.cache_clear()
+            heap.give_back()
 
     @contextmanager
     def holding(self, count: int) -> Iterator[None]:
