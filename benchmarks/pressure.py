@@ -121,6 +121,7 @@ def _at_the_limits(server: Server, digit: bytes) -> None:
     form = "/recognize", {"files": [("file", full)] * 4}
     json = "/recognize", {"json": {"images": [base64.b64encode(full).decode()] * 3}}
     basis = "/features?order=100&size=136", {"content": digit}
+    rebuilt = "/reconstruct?order=100&size=136&format=json", {"files": [("file", digit)] * 2}
     cached = "/features?order=100&size=84", {"content": digit}
     strip = "/reconstruct?size=1024&order=" + ",".join("1234" * 6), {"content": digit}
     values = (
@@ -131,7 +132,7 @@ def _at_the_limits(server: Server, digit: bytes) -> None:
         "two 64-megapixel RGBA pages": [page] * 2,
         "the largest forms": [form] * 4,
         "the largest JSON": [json] * 2,
-        "the largest bases": [cached, basis, strip],
+        "the largest bases": [cached, basis, rebuilt, strip],
         "the longest replies": [values] * 2,
         "all of those at once": [cached, page, basis, values, strip, page, form, json],
     }

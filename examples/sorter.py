@@ -28,8 +28,6 @@ def post(url: str, image: bytes) -> dict[str, Any]:
             with urlopen(request, timeout=30) as reply:
                 return json.load(reply)
         except HTTPError as error:
-            if error.headers.get_content_type() != "application/problem+json":  # a proxy's page
-                return {"code": "unanswered", "detail": f"The service did not answer: {error}."}
             if error.status != 503:
                 return json.load(error)
             time.sleep(attempt * float(error.headers.get("Retry-After", 1)))

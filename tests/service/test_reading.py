@@ -136,6 +136,13 @@ def test_one_bad_file_does_not_fail_the_rest(server):
             "limit_exceeded",
             "INKMOMENT_MAX_WORK",
         ),
+        (
+            "/reconstruct?format=json&order=0&size=1024",
+            {"files": [("file", FIVE)] * 33},
+            413,
+            "limit_exceeded",
+            "INKMOMENT_MAX_REPLY_VALUES",
+        ),
         ("/reconstruct", {"files": [("file", FIVE)] * 2}, 422, "bad_option", "format=json"),
         ("/nowhere", {}, 404, "not_found", "/docs"),
     ],

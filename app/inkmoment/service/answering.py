@@ -101,6 +101,8 @@ class _Work:
             self._claim = Claim(demand.seconds, demand.memory)
             future = self._capacity.heavy.submit(self._claim, partial(_tidily, step, demand))
         else:
+            if self._capacity.needs:  # Light requests add to the cache of bases too.
+                self._capacity.make_room()
             future = self._capacity.light.submit(step)
         return asyncio.wrap_future(future)
 
@@ -108,8 +110,8 @@ class _Work:
         if self._takes_turns:
             self._capacity.heavy.give_way(self._claim)
             self._claim.seconds -= next_step_seconds
+            self._capacity.make_room()
         self._claim.check()
-        self._capacity.make_room()
 
 
 def _tidily(step: Callable[[], Result], demand: Demand) -> Result:

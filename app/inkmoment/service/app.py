@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
@@ -64,6 +65,8 @@ class _Service(FastAPI):
 
 def create_app(settings: Settings | None = None) -> FastAPI:
     worker = Worker(settings := settings or load_settings())
+    # Else FastAPI looks for an OpenTelemetry provider on each request, which a glyph would feel.
+    exports = any(name.startswith("OTEL_") for name in os.environ)
     app = _Service(
         title="Inkmoment",
         version=__version__,
@@ -74,6 +77,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redoc_url=None,
         redirect_slashes=False,
         lifespan=_lifespan,
+        telemetry={"tracing": exports, "metrics": exports, "logs": exports},
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.worker = worker

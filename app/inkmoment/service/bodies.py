@@ -27,8 +27,8 @@ _PACKING_OVERHEAD = 1024  # bytes, and a hundredth more: gzip makes what it cann
 def chunks(request: Request, settings: Settings, setting: str) -> AsyncIterator[bytes]:
     """The body, unpacked if need be, up to the limit that `setting` names."""
     limit: int = getattr(settings, setting)
-    coding = request.headers.get("content-encoding")
-    if coding is None or not is_packed(coding):
+    coding = header(request, b"content-encoding")
+    if not coding or not is_packed(coding):
         return _received(request, settings, setting, limit)
     packed = _received(request, settings, setting, limit + limit // 100 + _PACKING_OVERHEAD)
     return _limited(unpacked(packed), limit, setting)
@@ -37,7 +37,7 @@ def chunks(request: Request, settings: Settings, setting: str) -> AsyncIterator[
 async def _received(
     request: Request, settings: Settings, setting: str, most: int
 ) -> AsyncIterator[bytes]:
-    declared = request.headers.get("content-length", "")
+    declared = header(request, b"content-length")
     received, started, more = 0, time.monotonic(), True
     too_long = declared.isdecimal() and int(declared) > most
     while more and not too_long:
@@ -123,4 +123,13 @@ async def save_form(
 
 
 def is_form(request: Request) -> bool:
-    return request.headers.get("content-type", "").lower().startswith("multipart/form-data")
+    return header(request, b"content-type").lower().startswith("multipart/form-data")
+
+
+def header(request: Request, name: bytes) -> str:
+    """Empty if it is missing, for which Starlette would raise and catch an exception."""
+    headers: list[tuple[bytes, bytes]] = request.scope["headers"]
+    for key, value in headers:
+        if key == name:
+            return value.decode("latin-1")
+    return ""

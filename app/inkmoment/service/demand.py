@@ -7,6 +7,7 @@ bounds, which `benchmarks/pressure.py` holds against a real worker.
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from inkmoment.errors import LimitError
 from inkmoment.features import EXTRACTORS
 from inkmoment.features.orthogonal import OrthogonalMoments
 from inkmoment.imaging.page import Page
@@ -42,6 +43,7 @@ _GLYPH_PIXEL = 16  # of glyphs that are transformed together
 _REBUILT_PIXEL = 19  # of one image's reconstructions, whose errors are taken in float64
 _PICTURE_PIXEL = 2  # as a PNG in base64, once as text and once in the reply
 _GLYPH_PIXELS_AT_ONCE = 2**21
+_PIXELS_A_VALUE = 4
 _OTHER_ROWS = 64  # what `check_work` counts for features that have no basis
 
 
@@ -72,7 +74,7 @@ def of_reading(items: Sequence[Item], seconds_a_page: float, alternatives: int =
 def of_features(
     items: Sequence[Item], options: FeatureOptions, model: Model | None, settings: Settings
 ) -> Demand:
-    names, _ = extract_features([], options, model, settings)
+    names, _ = extract_features([], options, model, settings)  # With no items, it only names.
     if model is not None:
         demand = of_reading(items, GLYPH_SECONDS)
     else:
@@ -91,8 +93,14 @@ def of_reconstructions(
     moments = indices(options.kind, max(options.order), options.min_order, options.max_repetition)
     rebuilding = _REBUILT_PIXEL * orders * max(sides, default=0) ** 2
     demand = _of_moments(items, options, 2 * len(moments), 1 + orders, settings, rebuilding)
-    pixels = (1 + orders) * sum(side**2 for side in sides)
-    pixels += sum(_ink_pixels(page, options) for page in pages_of(items))
+    area = sum(side**2 for side in sides)
+    if orders * area > _PIXELS_A_VALUE * settings.max_reply_values:
+        raise LimitError(
+            "The reply would hold too many pixels, at four to a value",
+            settings.max_reply_values,
+            "max_reply_values",
+        )
+    pixels = (1 + orders) * area + sum(_ink_pixels(page, options) for page in pages_of(items))
     seconds = demand.seconds + len(sides) * orders * GLYPH_SECONDS + pixels * _PIXEL_SECONDS
     return Demand(seconds, demand.memory, pixels * _PICTURE_PIXEL)
 

@@ -1,7 +1,6 @@
 """Prometheus metrics. Under `inkmoment serve` they add up over the workers."""
 
 import os
-from collections import Counter as Tally
 from collections.abc import Sequence
 from functools import cache
 
@@ -54,8 +53,9 @@ class Metrics:
 
     def note_results(self, model: str, kind: str, results: Sequence[Result]) -> None:
         self._batch.observe(len(results))
-        for status, count in Tally([result.status for result in results]).items():
-            self._results(model, kind, status).inc(count)
+        statuses = [result.status for result in results]
+        for status in set(statuses):
+            self._results(model, kind, status).inc(statuses.count(status))
         observe = self._confidence(model, kind).observe
         for result in results:
             if result.confidence is not None:

@@ -48,8 +48,7 @@ class Multipart:
         try:
             for event in self._parser.parse(chunk):
                 if isinstance(event, MultipartSegment):
-                    name = (event.name or "").encode(_ANY_BYTES).decode(errors="replace")
-                    self._sink = self._open_part(name, _filename(event))
+                    self._sink = self._open_part(_text(event.name), _filename(event))
                 elif event:
                     self._sink(event)
         except MultipartError as error:
@@ -64,15 +63,21 @@ class Multipart:
             ) from None
 
 
+def _text(header: str) -> str:
+    return header if header.isascii() else header.encode(_ANY_BYTES).decode(errors="replace")
+
+
 def _filename(part: MultipartSegment) -> str | None:
     """As it was sent, since callers match results by it.
 
     The library's own drops a Windows folder, and ignores the `filename*` that .NET sends.
     """
-    disposition = part.header("Content-Disposition").encode(_ANY_BYTES)
+    disposition = part.header("Content-Disposition")
+    if disposition == f'form-data; name="{part.name}"; filename="{part.filename}"':
+        return _text(part.filename)
     values = {
         key.lower(): quoted.replace(b'\\"', b'"') or bare
-        for key, quoted, bare in _PARAMETER.findall(disposition)
+        for key, quoted, bare in _PARAMETER.findall(disposition.encode(_ANY_BYTES))
     }
     filename = values.get(b"filename")
     if b"filename*" in values:

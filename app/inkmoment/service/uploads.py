@@ -9,7 +9,7 @@ from inkmoment.errors import LimitError, OptionError
 from inkmoment.imaging.page import Limits, Page
 from inkmoment.reading.batch import Item, Named, open_items
 from inkmoment.service import json_images
-from inkmoment.service.bodies import chunks, is_form
+from inkmoment.service.bodies import chunks, header, is_form
 from inkmoment.service.capacity import Ticket
 from inkmoment.service.demand import LIGHT_SECONDS, Demand
 from inkmoment.service.multipart import Multipart, Sink
@@ -28,7 +28,7 @@ class Upload:
         self._json: bytes | None = None
 
     async def receive(self, request: Request) -> None:
-        settings, content_type = self._settings, request.headers.get("content-type", "")
+        settings, content_type = self._settings, header(request, b"content-type")
         if is_form(request):
             await self._receive_form(request, content_type)
             return

@@ -140,7 +140,10 @@ async def reconstruct(request: Request) -> Response:
         return demand.of_reconstructions(items, options, worker.settings)
 
     def read(items: list[Item]) -> Response:
-        results = reconstruction.reconstruct(items, options, worker.settings)
+        # One at a time, so that it gives way between them, and never has two bases alive.
+        results = [
+            reconstruction.reconstruct([item], options, worker.settings)[0] for item in items
+        ]
         if options.format == "json":
             return _reply(Reconstructions(results))
         raise_if_all_failed(results)
