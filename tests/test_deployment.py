@@ -1,5 +1,4 @@
 import json
-import re
 import shutil
 import subprocess
 import sys
@@ -43,10 +42,12 @@ def test_the_wheel_reads_a_digit_outside_the_checkout(tmp_path):
 
 
 @contextmanager
-def nginx_before(one, other, folder, **changes):
+def nginx_before(one, other, folder, edits=None):
     """A client of the shipped configuration, with its addresses and paths changed."""
     port = free_port()
     text = (ROOT / "deploy/nginx.conf").read_text()
+    for old, new in (edits or {}).items():
+        text = text.replace(old, new)
     text = text.replace("/var/tmp/", "/tmp/").replace("/tmp/", f"{folder}/")
     for old, new in {
         "replica-1:8000": one.port,
@@ -54,8 +55,6 @@ def nginx_before(one, other, folder, **changes):
         "8080": port,
     }.items():
         text = text.replace(old, f"127.0.0.1:{new}")
-    for name, value in changes.items():
-        text = re.sub(rf"{name} \w+;", f"{name} {value};", text)
     (folder / "nginx.conf").write_text(text)
     command = ["nginx", "-e", "stderr", "-c", folder / "nginx.conf"]
     with (
@@ -93,15 +92,12 @@ def test_behind_nginx_a_replica_dies_under_load_and_no_request_fails(tmp_path, s
 
 @needs_nginx
 def test_nginx_does_not_replay_a_long_request_and_its_work_stops(tmp_path, server, keyed):
-    def statuses():
-        lines = [line for each in (server, keyed) for line in each.log.read_text().splitlines()]
-        return [json.loads(line)["status"] for line in lines if "too-long" in line]
-
+    # The second replica is tried only for a replay, and would answer that at once with a 401.
+    edits = {"read_timeout 300s": "read_timeout 3500ms", "replica-2:8000": "replica-2:8000 backup"}
     files = [("file", scans.save(np.full((6000, 6000), 255, np.uint8)))] * 900
-    headers = {"X-API-Key": "k", "X-Request-ID": "too-long"}
-    with nginx_before(server, keyed, tmp_path, proxy_read_timeout="3500ms") as client:
-        assert client.post("/recognize", files=files, headers=headers).status_code == 504
-    assert wait_for(statuses) == [499]
+    with nginx_before(server, keyed, tmp_path, edits) as client:
+        assert client.post("/recognize", files=files).status_code == 504
+    wait_for(lambda: '"status":499' in server.log.read_text(), 30)
 
 
 @needs_nginx
