@@ -1,11 +1,15 @@
 """Real server processes on loopback."""
 
+import json
 import os
 import socket
 import subprocess
 import sys
 import time
 from contextlib import suppress
+from http.client import HTTPResponse
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, Request, build_opener
 
 import httpx
 import psutil
@@ -117,10 +121,23 @@ class Server:
         connection.sendall(head.replace("\n", "\r\n").encode() + b"\r\nHost: test\r\n\r\n" + body)
         return connection
 
+    def send_form(self, path, images):
+        """A socket on which a whole request has been sent, and nothing read."""
+        request = self.client.build_request("POST", path, files=[("file", i) for i in images])
+        body, kind = request.read(), request.headers["content-type"]
+        head = f"POST {path} HTTP/1.1\nContent-Type: {kind}\nContent-Length: {len(body)}"
+        return self.start_request(head, body)
+
 
 def status_of(connection):
     with connection:
         return int(connection.recv(4096).split()[1])
+
+
+def json_of(connection):
+    with connection, HTTPResponse(connection) as reply:
+        reply.begin()
+        return json.load(reply)
 
 
 def refusal(reply, status, code, *words):
@@ -130,3 +147,13 @@ def refusal(reply, status, code, *words):
     ), reply.text
     assert reply.json()["code"] == code
     assert all(word in reply.json()["detail"] for word in words), reply.text
+
+
+def urllib_refusal(url, body, headers):
+    """The problem document, as a client gets it that sends all of its body before it reads."""
+    try:
+        reply = build_opener(ProxyHandler({})).open(Request(url, body, headers), timeout=60)
+    except HTTPError as error:
+        reply = error
+    with reply:
+        return json.load(reply)

@@ -40,6 +40,10 @@ class RequestError(InkmomentError):
     code = "bad_request"
 
 
+class UnsupportedEncodingError(InkmomentError):
+    code = "unsupported_encoding"
+
+
 class RecipeError(InkmomentError):
     code = "bad_recipe"
 
@@ -98,6 +102,10 @@ class StalledUploadError(InkmomentError):
 
 class OverloadedError(InkmomentError):
     code = "overloaded"
+
+
+class AbandonedError(Exception):
+    """Nobody waits for the result any more. It stops a whole batch, so it is no InkmomentError."""
 
 
 class MissingExtraError(InkmomentError):

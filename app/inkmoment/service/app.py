@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
@@ -14,6 +15,9 @@ from threadpoolctl import threadpool_limits
 
 from inkmoment import __version__
 from inkmoment.jobs.dispatcher import Dispatcher
+from inkmoment.service import heap
+from inkmoment.service.examples import BYTES
+from inkmoment.service.lingering import Lingering
 from inkmoment.service.observer import Observer
 from inkmoment.service.problems import Problem, handle_errors
 from inkmoment.service.routes import directories, health, jobs, models, pages, reading
@@ -34,6 +38,11 @@ _SECURITY = {
         "name": "X-API-Key",
         "description": "INKMOMENT_API_KEY, if it is set",
     },
+    "metricsToken": {
+        "type": "http",
+        "scheme": "bearer",
+        "description": "INKMOMENT_METRICS_TOKEN, if it is set",
+    },
 }
 
 
@@ -46,12 +55,18 @@ class _Service(FastAPI):
             if "403" in operation["responses"]:
                 operation["security"] = [{"adminToken": []}]
             elif "401" in operation["responses"]:
-                operation["security"] = [{}, {"apiKey": []}]
+                operation.setdefault("security", [{}, {"apiKey": []}])
+            if content := operation["responses"].get("200", {}).get("content"):
+                # Generated clients parse by the first type that they know, and bytes fit any reply.
+                ordered = sorted(content.items(), key=lambda pair: pair[0] != BYTES)
+                operation["responses"]["200"]["content"] = dict(ordered)
         return document
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
     worker = Worker(settings := settings or load_settings())
+    # Else FastAPI looks for an OpenTelemetry provider on each request, which a glyph would feel.
+    exports = any(name.startswith("OTEL_") for name in os.environ)
     app = _Service(
         title="Inkmoment",
         version=__version__,
@@ -62,6 +77,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redoc_url=None,
         redirect_slashes=False,
         lifespan=_lifespan,
+        telemetry={"tracing": exports, "metrics": exports, "logs": exports},
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.worker = worker
@@ -87,6 +103,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             expose_headers=exposed,
         )
     app.add_middleware(Observer, metrics=worker.metrics, log_level=settings.log_level)
+    app.add_middleware(Lingering)
     return app
 
 
@@ -96,6 +113,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     # Serving scales by processes, so threads inside the libraries would only contend.
     cv2.setNumThreads(1)
     threadpool_limits(1)
+    heap.share_between_threads()
     logging.captureWarnings(True)
     worker.catalog.load_all()
     gc.freeze()  # Else every full collection walks all that start-up made, and shows in the p99.
