@@ -2,26 +2,30 @@
 
 import os
 import re
-import struct
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from inkmoment.arrays import Pixels
-from inkmoment.errors import (
-    DamagedImageError,
-    EmptyImageError,
-    UnreadableFileError,
-    UnsupportedFormatError,
-)
+from inkmoment.errors import EmptyImageError, UnreadableFileError, UnsupportedFormatError
+from inkmoment.imaging.formats.bmp import bmp_raster
+from inkmoment.imaging.formats.gif import gif_raster
+from inkmoment.imaging.formats.heif import heif_raster
+from inkmoment.imaging.formats.jpeg import jpeg_raster, plain_jpeg
+from inkmoment.imaging.formats.jpeg2000 import jpeg2000_raster
+from inkmoment.imaging.formats.pillow import image_raster
+from inkmoment.imaging.formats.png import is_thumbnail, plain_png, png_raster
+from inkmoment.imaging.formats.pnm import pnm_raster
+from inkmoment.imaging.formats.tiff import tiff_pages
+from inkmoment.imaging.formats.webp import webp_raster
 from inkmoment.imaging.page import Limits, Page
-from inkmoment.imaging.pdf import pdf_pages
-from inkmoment.imaging.raster import image_page, raster_pages
+from inkmoment.imaging.raster import raster_page
+from inkmoment.imaging.refusals import as_damage
 from inkmoment.imaging.samples import check_array, to_pixels
+
+__all__ = ["ImageInput", "is_thumbnail", "open_pages", "read_file"]
 
 ImageInput: TypeAlias = str | os.PathLike[str] | bytes | NDArray[Any] | Image.Image
 
@@ -29,10 +33,10 @@ _SIGNATURES = {
     "PNG": rb"\x89PNG",
     "JPEG": rb"\xff\xd8\xff",
     "TIFF": rb"II[*+]\x00|MM\x00[*+]",
-    "BMP": rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\x00",
+    "BMP": rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\x00",
     "GIF": rb"GIF8[79]a",
     "WEBP": rb"RIFF.{4}WEBP",
-    "PPM": rb"P[1-6f][\s#]",
+    "PNM": rb"P[1-7fF][\s#]",
     "JPEG2000": rb"\x00\x00\x00\x0cjP  |\xff\x4f\xff\x51",
     "AVIF": rb".{4}ftyp(?:avi[fs]|m[is]f1.{4}(?:.{4}){0,6}avi[fs])",
     "HEIF": rb".{4}ftyp(?:hei[cxms]|hev[cxms]|m[is]f1)",
@@ -42,10 +46,26 @@ _FORMAT = re.compile(
     b"|".join(b"(?P<%s>%s)" % (name.encode(), mark) for name, mark in _SIGNATURES.items()),
     re.DOTALL,
 )
-_PNG_HEADER = struct.Struct(">16sIIBB")
-_PNG_START = b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR"
-_PNG_END = b"IEND\xaeB`\x82"
-_SMALL_PNG_BYTES = 2**16
+_RASTERS = {
+    "PNG": png_raster,
+    "JPEG": jpeg_raster,
+    "BMP": bmp_raster,
+    "GIF": gif_raster,
+    "WEBP": webp_raster,
+    "PNM": pnm_raster,
+    "JPEG2000": jpeg2000_raster,
+}
+# Formats that people take for readable pictures, so that the refusal can name them.
+_UNREAD = {
+    "JPEG XL": (b"\xff\x0a", b"\x00\x00\x00\x0cJXL "),
+    "JPEG XR": (b"II\xbc",),
+    "JBIG2": (b"\x97JB2",),
+    "DjVu": (b"AT&TFORM",),
+    "Photoshop": (b"8BPS",),
+    "PostScript": (b"%!PS", b"\xc5\xd0\xd3\xc6"),
+    "SVG or other XML": (b"<svg", b"<?xml"),
+    "zip or office": (b"PK\x03\x04",),
+}
 
 
 def open_pages(image: ImageInput, limits: Limits, stretch: bool = True) -> list[Page]:
@@ -58,7 +78,8 @@ def open_pages(image: ImageInput, limits: Limits, stretch: bool = True) -> list[
         return [Page(image.shape[1], image.shape[0], lambda _: to_pixels(image, stretch))]
     if isinstance(image, Image.Image):
         limits.check_pixels(*image.size)
-        return [image_page(image, stretch)]
+        with as_damage("image"):
+            return [raster_page(image_raster(image), "image", limits, stretch)]
     if isinstance(image, str | os.PathLike):
         return _file_pages(read_file(Path(image), limits), limits, stretch)
     raise UnsupportedFormatError(
@@ -79,53 +100,25 @@ def _file_pages(data: bytes, limits: Limits, stretch: bool) -> list[Page]:
     if not data:
         raise EmptyImageError("The file is empty: it has 0 bytes.")
     limits.check_bytes(len(data))
-    if page := _plain_png(data, limits):
+    if page := plain_png(data, limits) or plain_jpeg(data, limits):
         return [page]
-    match = _FORMAT.match(data)
-    if match is None or match.lastgroup is None:
-        raise UnsupportedFormatError(
-            "This is not an image that can be read. Send PNG, JPEG, TIFF, BMP, GIF, WebP, PNM,"
-            " JPEG 2000, HEIC, AVIF or PDF."
-        )
-    if match.lastgroup == "PDF":
+    kind = _format_of(data)
+    if kind == "PDF":
+        from inkmoment.imaging.formats.pdf import pdf_pages  # PDFium is slow to import
+
         return pdf_pages(data, limits)
-    return raster_pages(data, match.lastgroup, limits, stretch)
+    with as_damage(kind):
+        if kind == "TIFF":
+            return tiff_pages(data, limits, stretch)
+        raster = _RASTERS[kind](data) if kind in _RASTERS else heif_raster(data, kind, limits)
+        return [raster_page(raster, kind, limits, stretch)]
 
 
-def is_thumbnail(data: bytes) -> bool:
-    """A PNG so small that reading it is no work to speak of."""
-    if not _PNG_HEADER.size < len(data) < _SMALL_PNG_BYTES // 4:
-        return False
-    start, width, height, _, _ = _PNG_HEADER.unpack_from(data)
-    return bool(
-        start == _PNG_START
-        and max(width, height) <= 160
-        and b"zTXt" not in data
-        and b"iTXt" not in data
+def _format_of(data: bytes) -> str:
+    if (match := _FORMAT.match(data)) and match.lastgroup:
+        return match.lastgroup
+    name = next((name for name, starts in _UNREAD.items() if data.startswith(starts)), None)
+    raise UnsupportedFormatError(
+        (f"This is a {name} file, which cannot" if name else "This is not an image that can")
+        + " be read. Send PNG, JPEG, TIFF, BMP, GIF, WebP, PNM, JPEG 2000, HEIC, AVIF or PDF."
     )
-
-
-def _plain_png(data: bytes, limits: Limits) -> Page | None:
-    """The common case, a small opaque upright PNG, which OpenCV decodes far faster than Pillow."""
-    if not (_PNG_HEADER.size < len(data) < _SMALL_PNG_BYTES and data.endswith(_PNG_END)):
-        return None
-    start, width, height, depth, colour_type = _PNG_HEADER.unpack_from(data)
-    if start != _PNG_START or depth > 8 or colour_type > 3:
-        return None
-    # Transparency, orientation, animation, or orientation in a text chunk.
-    has_text = b"Xt" in data and (b"tEXt" in data or b"zTXt" in data or b"iTXt" in data)
-    if b"tRNS" in data or b"eXIf" in data or b"acTL" in data or has_text:
-        return None
-    limits.check_pixels(width, height)
-    mode = cv2.IMREAD_GRAYSCALE if colour_type == 0 else cv2.IMREAD_COLOR_RGB
-
-    def read(_: int) -> Pixels:
-        try:
-            pixels = cv2.imdecode(np.frombuffer(data, np.uint8), mode)
-        except cv2.error:
-            pixels = None
-        if pixels is None:
-            raise DamagedImageError("The PNG file is damaged. Scan or save it again.")
-        return pixels
-
-    return Page(width, height, read)

@@ -8,6 +8,12 @@ from inkmoment.arrays import Pixels
 from inkmoment.errors import LimitError
 from inkmoment.settings import Settings
 
+# Decoding may take this many bytes for each pixel of `max_pixels`: 576 MB at the default, which
+# leaves a worker of 300 MB room for its requests within 1 GB.
+_BYTES_A_PIXEL = 9
+# Lowering `max_pixels` is meant to refuse large pages, not the deep ones among the rest.
+_LEAST_MEMORY = _BYTES_A_PIXEL * 64_000_000
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -35,21 +41,38 @@ class Limits:
         if count > self.max_images:
             raise LimitError("There are too many images or pages", self.max_images, "max_images")
 
+    def least_reduction(self, footprint: Callable[[int], int]) -> int:
+        """1 if a page can be decoded whole, or 2 if only at half its width and height.
+
+        `footprint` gives the bytes that decoding takes at each reduction.
+        """
+        allowed = max(_BYTES_A_PIXEL * self.max_pixels, _LEAST_MEMORY)
+        for reduction in (1, 2):
+            if footprint(reduction) <= allowed:
+                return reduction
+        raise LimitError(
+            f"Decoding the page needs {footprint(2) // 10**6:,} MB, and the pixel limit allows"
+            f" {allowed // 10**6:,} MB. Save it smaller, or as PNG or JPEG",
+            self.max_pixels,
+            "max_pixels",
+        )
+
 
 @dataclass(slots=True)
 class Page:
     """`width` and `height` are as a viewer shows the page.
 
     `read(side)` decodes it to 8-bit grey or RGB. Where the format makes that cheaper, the pixels
-    may be reduced, as long as their longer side stays at least `side`.
+    may be reduced, as long as their longer side stays at least `side`. They are also fewer where
+    the stored pixels are not square, or too many to decode whole, so take the scale from them.
     """
 
     width: int
     height: int
     read: Callable[[int], Pixels]
-    bytes_a_pixel: float = 8  # at the peak of decoding, copies included
+    peak_bytes: int | None = None  # of one `read`, where the format knows it
 
     @property
     def footprint(self) -> int:
-        """The most memory that one `read` takes, in bytes."""
-        return round(self.width * self.height * self.bytes_a_pixel)
+        """The most memory that one `read` takes, in bytes, with the pixels that it returns."""
+        return self.peak_bytes or self.width * self.height * _BYTES_A_PIXEL

@@ -1,5 +1,6 @@
 """Bring any sample type, with or without transparency, to opaque 8-bit grey or RGB."""
 
+from collections.abc import Callable
 from typing import Any
 
 import cv2
@@ -8,11 +9,9 @@ from numpy.typing import NDArray
 
 from inkmoment.arrays import Pixels
 from inkmoment.errors import DamagedImageError, EmptyImageError
-
-# An opaque region that fills this much of its bounding box may be a sheet, not a stroke.
-_SHEET_FILL = 0.7
-# Grey levels between the lightest and darkest opaque pixels, for a sheet to carry writing.
-_SHEET_CONTRAST = 24
+from inkmoment.imaging.depth import by_type, fit_stretch
+from inkmoment.imaging.strips import Samples, spans, strip_height
+from inkmoment.imaging.transparency import flatten, over
 
 
 def check_array(samples: NDArray[Any]) -> None:
@@ -26,63 +25,72 @@ def check_array(samples: NDArray[Any]) -> None:
         )
 
 
-def to_pixels(samples: NDArray[Any], stretch: bool = True) -> Pixels:
-    """Flatten grey, grey + alpha, RGB or RGBA samples.
-
-    Deep samples are stretched over their own range, since scanners often use little of it.
-    Without `stretch` they are scaled by the range of their type, and alpha is laid over black.
-    """
-    if samples.ndim == 3 and samples.shape[2] in (2, 4):
-        colour = to_pixels(samples[..., :-1], stretch)
-        alpha = samples[..., -1]
-        if not stretch:
-            return _over(colour, _by_type(alpha), np.zeros(1))
-        if alpha.min() == alpha.max() and alpha.flat[0]:
-            return colour
-        return _flatten(colour, _stretched(alpha))
-    if samples.ndim == 3 and samples.shape[2] == 1:
-        samples = samples[..., 0]
-    if samples.dtype != np.uint8:
-        return _stretched(samples) if stretch else _by_type(samples)
-    return np.ascontiguousarray(samples)
-
-
 def to_grey(pixels: Pixels) -> Pixels:
     return pixels if pixels.ndim == 2 else cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
 
 
-def _by_type(samples: NDArray[Any]) -> Pixels:
-    top = 1 if samples.dtype.kind in "bf" else 255 if samples.dtype == np.uint8 else 65535
-    return np.asarray(np.rint(np.clip(np.nan_to_num(samples / top), 0, 1) * 255), np.uint8)
+def to_pixels(samples: Samples, stretch: bool = True, halve: bool = False) -> Pixels:
+    """Flatten grey, grey + alpha, RGB or RGBA samples, to half their size if `halve`.
+
+    Deep samples are stretched over their own range, since scanners often use little of it.
+    Without `stretch` they are scaled by the range of their type, and alpha is laid over black.
+    """
+    height, width = samples.shape[:2]
+    if not isinstance(samples, np.ndarray) and height <= strip_height(width):
+        samples = samples[0:height]
+    is_plain = isinstance(samples, np.ndarray) and samples.shape[2:] in ((), (3,))
+    if is_plain and not halve and (whole := samples[0:height]).dtype == np.uint8:
+        return np.ascontiguousarray(whole)
+    colour, alpha = _planes(samples, stretch, 2 if halve else 1)
+    del samples  # The decoder's memory is not needed to flatten.
+    if alpha is None:
+        return colour
+    if stretch:
+        return flatten(colour, alpha)
+    for rows in spans(*alpha.shape):
+        colour[rows] = over(colour[rows], alpha[rows], np.zeros(1))
+    return colour
 
 
-def _stretched(samples: NDArray[Any]) -> Pixels:
-    if samples.dtype.kind == "f" and not (finite := np.isfinite(samples)).all():
-        samples = np.where(finite, samples, np.median(samples[finite]) if finite.any() else 0)
-    low, high = float(samples.min()), float(samples.max())
-    pixels = np.zeros(samples.shape, np.uint8)
-    if high > low:
-        # In strips, so that a large page is never held whole in float64; halved, not to overflow.
-        for top in range(0, len(samples), 256):
-            strip = samples[top : top + 256].astype(np.float64) / 2 - low / 2
-            pixels[top : top + 256] = np.rint(strip / max(high / 2 - low / 2, 1e-300) * 255)
-    return pixels
+def _planes(samples: Samples, stretch: bool, step: int) -> tuple[Pixels, Pixels | None]:
+    """New 8-bit arrays of the colour, and of the alpha if there is any."""
+    height, width = samples.shape[:2]
+    first = np.atleast_3d(samples[next(spans(height, width))])
+    colours = 3 if first.shape[2] >= 3 else 1
+    narrow: Callable[[NDArray[Any]], Pixels] = by_type
+    narrow_alpha: Callable[[NDArray[Any]], Pixels] = by_type
+    if stretch and first.dtype != np.uint8:
+        narrow, narrow_alpha = _fit(samples, colours)
+    shape = -(-height // step), -(-width // step)
+    colour = np.empty((*shape, 3) if colours == 3 else shape, np.uint8)
+    alpha = np.empty(shape, np.uint8) if first.shape[2] > colours else None
+    for rows in spans(height, width):
+        strip = np.atleast_3d(samples[rows])
+        place = slice(rows.start // step, -(-rows.stop // step))
+        _put(narrow(strip[..., :colours]), colour[place])
+        if alpha is not None:
+            _put(narrow_alpha(strip[..., colours:]), alpha[place])
+    return colour, alpha
 
 
-def _flatten(colour: Pixels, alpha: Pixels) -> Pixels:
-    """What is opaque is either the writing itself, in any colour, or a sheet that carries it."""
-    opaque = (alpha >= 230).view(np.uint8)
-    area = cv2.countNonZero(opaque)
-    if area:
-        _, _, width, height = cv2.boundingRect(opaque)
-        fill = area / (width * height)
-        darkest, lightest, _, _ = cv2.minMaxLoc(to_grey(colour), opaque)
-        written_on = fill > _SHEET_FILL and lightest - darkest > _SHEET_CONTRAST
-        if written_on or (fill > 0.99 and min(width, height) > 20 and area > alpha.size / 4):
-            return _over(colour, alpha, np.median(colour[opaque > 0], axis=0))
-    return cv2.bitwise_not(alpha)
+def _fit(
+    samples: Samples, colours: int
+) -> tuple[Callable[[NDArray[Any]], Pixels], Callable[[NDArray[Any]], Pixels]]:
+    """The maps to 8 bits of the colour and of the alpha, from one pass over deep samples."""
+    highest_alpha = 0.0
+
+    def colour_of(rows: slice) -> NDArray[Any]:
+        nonlocal highest_alpha
+        strip = np.atleast_3d(samples[rows])
+        if strip.shape[2] > colours:
+            highest_alpha = max(highest_alpha, float(np.nan_to_num(strip[..., colours]).max()))
+        return strip[..., :colours]
+
+    narrow = fit_stretch(map(colour_of, spans(*samples.shape[:2])))
+    return narrow, lambda alpha: by_type(alpha / np.float64(highest_alpha or 1))
 
 
-def _over(colour: Pixels, alpha: Pixels, paper: NDArray[Any]) -> Pixels:
-    weight = alpha.astype(np.float32) / 255
-    return cv2.blendLinear(colour, np.full_like(colour, paper), weight, 1 - weight)
+def _put(strip: Pixels, place: Pixels) -> None:
+    if strip.shape[:2] != place.shape[:2]:
+        strip = cv2.resize(strip, place.shape[1::-1], interpolation=cv2.INTER_AREA)
+    place[:] = strip.reshape(place.shape)
