@@ -23,6 +23,12 @@ def by_type(samples: NDArray[Any]) -> Pixels:
     return np.asarray(np.rint(np.clip(np.nan_to_num(samples / top), 0, 1) * 255), np.uint8)
 
 
+def fill_type(samples: NDArray[Any], bits: int) -> NDArray[Any]:
+    """Shift samples of so many bits to the top of their type, in place."""
+    samples <<= max(0, 8 * samples.itemsize - bits)
+    return samples
+
+
 def fit_stretch(strips: Iterable[NDArray[Any]]) -> Callable[[NDArray[Any]], Pixels]:
     """A map to 8 bits for a page, from its strips of (rows, width, channels).
 

@@ -15,6 +15,7 @@ import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
 
+from inkmoment.imaging.depth import fill_type
 from inkmoment.imaging.formats.heif_boxes import MainPicture, main_picture
 from inkmoment.imaging.formats.pillow import open_image
 from inkmoment.imaging.page import Limits
@@ -32,6 +33,7 @@ _UNREAD = {
 }
 # Bytes a pixel that a video decoder takes beside its planes, for its maps of blocks and modes.
 _AV1_MAPS, _HEVC_MAPS = 0.8, 2.0
+_DEEP, _TWELVE_BITS, _MONOCHROME, _SUBSAMPLING = 0x40, 0x20, 0x10, 0x0C  # flags of av1C
 _DECODER_BYTES = 8 * 2**20
 
 
@@ -46,13 +48,13 @@ def heif_raster(data: bytes, kind: str, limits: Limits) -> Raster:
             untied[link] = bytes(link.stop - link.start)
         data = bytes(untied)
     image = open_image(data, "AVIF") if is_av1 else _open_heic(data)
-    (width, height), channels = image.size, len(image.mode.split(";")[0])
+    (width, height), channels = image.size, _channels(image)
     limits.check_pixels(width, height)
     shown = _transformed(np.broadcast_to(0, (height, width)), picture)
 
     planes, sample_bytes = _planes(picture, is_av1)
     planes = (planes + (channels in (2, 4))) * sample_bytes
-    held = channels * (sample_bytes if is_av1 else 1)
+    held = channels * (sample_bytes if is_av1 or channels == 1 else 1)
     if is_av1:
         peak = planes + _AV1_MAPS + held
     elif picture.is_grid:
@@ -74,21 +76,28 @@ def heif_raster(data: bytes, kind: str, limits: Limits) -> Raster:
 def _open_heic(data: bytes) -> Any:
     import pi_heif  # Its libraries are large, and most workers never see a HEIC.
 
+    pi_heif.options.THUMBNAILS = pi_heif.options.DEPTH_IMAGES = pi_heif.options.AUX_IMAGES = False
     file = pi_heif.open_heif(io.BytesIO(data), remove_stride=False)
     return file[file.primary_index]
+
+
+def _channels(image: Any) -> int:
+    return len(image.mode.partition(";")[0])
 
 
 def _decode(data: bytes, picture: MainPicture, is_av1: bool, _: int) -> Samples:
     if is_av1:
         samples = imagecodecs.avif_decode(data, index=0, numthreads=1)
         if samples.dtype != np.uint8:
-            samples <<= 4 if picture.properties.get(b"av1C", b"\0\0\x20")[2] & 0x20 else 6
+            flags = picture.properties.get(b"av1C", bytes([0, 0, _TWELVE_BITS]))[2]
+            fill_type(samples, 12 if flags & _TWELVE_BITS else 10)
         return _transformed(samples, picture)
     image = _open_heic(data)
 
     def shown() -> NDArray[Any]:
         rows = np.frombuffer(image.data, np.uint8).reshape(-1, image.stride)
-        (width, height), channels = image.size, len(image.mode)
+        rows = rows.view("<u2" if ";" in image.mode else "u1")  # Only deep grey is left deep.
+        (width, height), channels = image.size, _channels(image)
         return _transformed(rows[:height, : width * channels].reshape(height, width, -1), picture)
 
     # The memory is freed with `image`, whatever array still points to it: so hand out copies.
@@ -121,9 +130,8 @@ def _planes(picture: MainPicture, is_av1: bool) -> tuple[float, int]:
     """The coded samples for each pixel, without alpha, and the bytes of each; else the worst."""
     if is_av1 and (config := picture.properties.get(b"av1C")):
         flags = config[2]
-        return 1 if flags & 0x10 else {0xC: 1.5, 0x8: 2}.get(
-            flags & 0xC, 3
-        ), 2 if flags & 0x40 else 1
+        planes = 1 if flags & _MONOCHROME else (3, 2, 2, 1.5)[(flags & _SUBSAMPLING) >> 2]
+        return planes, 2 if flags & _DEEP else 1
     if config := picture.properties.get(b"hvcC"):
         return (1, 1.5, 2, 3)[config[16] & 3], 2 if config[17] & 7 else 1
     return 3, 2

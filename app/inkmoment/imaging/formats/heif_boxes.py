@@ -19,8 +19,8 @@ class MainPicture:
 def main_picture(data: bytes) -> MainPicture:
     """Empty for a sequence that has no still picture."""
     picture = MainPicture()
-    top = {name: body for name, body in _boxes(data, 0, len(data)) if name == b"meta"}
-    meta = dict(_boxes(data, top[b"meta"].start + 4, top[b"meta"].stop)) if top else {}
+    top = next((body for name, body in _boxes(data, 0, len(data)) if name == b"meta"), None)
+    meta = dict(reversed(list(_boxes(data, top.start + 4, top.stop)))) if top else {}
     if b"pitm" not in meta or b"iprp" not in meta:
         return picture
     main = int.from_bytes(data[meta[b"pitm"]][4:])
@@ -64,9 +64,12 @@ def _references(data: bytes, iref: slice | None) -> Iterator[tuple[bytes, int, t
 
 def _types(data: bytes, iinf: slice) -> Iterator[tuple[int, bytes]]:
     for _, body in _boxes(data, iinf.start + (8 if data[iinf.start] else 6), iinf.stop):
-        yield struct.unpack_from(
-            ">4xI2x4s" if data[body.start] > 2 else ">4xH2x4s", data, body.start
-        )
+        entry = struct.Struct({0: ">4xH2x0s", 1: ">4xH2x0s", 2: ">4xH2x4s"}.get(data[body.start], ">4xI2x4s"))
+        item, kind = entry.unpack_from(data, body.start)
+        content_type = data[body][entry.size :].partition(b"\0")[2].partition(b"\0")[0]
+        if not (kind + content_type).isascii():  # pi-heif would crash the process on it
+            raise ValueError("an item's type is not text")
+        yield item, kind
 
 
 def _associations(data: bytes, iprp: slice) -> Iterator[tuple[int, slice, bytes, slice]]:

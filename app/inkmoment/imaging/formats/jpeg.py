@@ -10,6 +10,7 @@ import imagecodecs
 from PIL import ExifTags
 
 from inkmoment.arrays import Pixels
+from inkmoment.imaging.depth import fill_type
 from inkmoment.imaging.formats.jpeg_markers import (
     END,
     Frame,
@@ -88,7 +89,7 @@ def jpeg_raster(data: bytes) -> Raster:
     raster = replace(raster, resolution=_resolution(image))
     if frame.precision != 8:
         held = frame.width * frame.height * frame.channels * 2
-        decode = partial(_decode_deep, data)
+        decode = partial(_decode_deep, data, frame)
         return replace(raster, decode=decode, held=held, peak=held + frame.buffer_bytes)
     extra = frame.buffer_bytes + 3 * len(data)
     halved = None if frame.is_lossless else raster.held / 4 + extra
@@ -110,10 +111,10 @@ def _has_end(data: bytes) -> bool:
     return any(marker == END for marker, _, _ in segments(data))
 
 
-def _decode_deep(data: bytes, _: int) -> Samples:
+def _decode_deep(data: bytes, frame: Frame, _: int) -> Samples:
     if not _has_end(data):  # This decoder would make up the rest without a word.
         raise ValueError("it has no end marker")
-    return imagecodecs.jpeg8_decode(data)
+    return fill_type(imagecodecs.jpeg8_decode(data), frame.precision)
 
 
 def _decode(data: bytes, frame: Frame, reduction: int) -> Samples:

@@ -6,6 +6,7 @@ from functools import partial
 
 import imagecodecs
 
+from inkmoment.imaging.depth import fill_type
 from inkmoment.imaging.formats.pillow import described, open_image, samples_of
 from inkmoment.imaging.raster import Raster
 from inkmoment.imaging.refusals import unsupported
@@ -69,7 +70,7 @@ def jpeg2000_raster(data: bytes) -> Raster:
         working = SAMPLE_BYTES * (
             samples + (stream.tiles > 1) * stream.tile_pixels * stream.channels
         )
-        decode = partial(_decode_deep, data)
+        decode = partial(_decode_deep, data, stream)
         return replace(raster, decode=decode, held=held, peak=held + working + fixed)
     tile = stream.tile_pixels * stream.channels
     scaling = raster.held + tile * (
@@ -82,8 +83,8 @@ def jpeg2000_raster(data: bytes) -> Raster:
     )
 
 
-def _decode_deep(data: bytes, _: int) -> Samples:
-    return imagecodecs.jpeg2k_decode(data, planar=False)
+def _decode_deep(data: bytes, stream: Codestream, _: int) -> Samples:
+    return fill_type(imagecodecs.jpeg2k_decode(data, planar=False), stream.depth)
 
 
 def _decode(data: bytes, stream: Codestream, reduction: int) -> Samples:

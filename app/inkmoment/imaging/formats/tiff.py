@@ -96,6 +96,8 @@ def _suits_pillow(data: bytes, layout: Layout) -> bool:
         return False
     if layout.is_signed_or_float or layout.has_unequal_bits:
         return False
+    if layout.is_low_bit_first and layout.compression == Compression.NONE:
+        return False
     if layout.samples == 1:
         return layout.photometric <= Photometric.PALETTE and layout.bits in (1, 2, 4, 8)
     is_colour = layout.photometric in (Photometric.RGB, Photometric.YCBCR, Photometric.LAB)

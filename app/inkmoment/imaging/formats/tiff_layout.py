@@ -81,6 +81,7 @@ class Layout:
     has_unequal_bits: bool
     is_signed_or_float: bool
     is_planar: bool
+    is_low_bit_first: bool
     segment: tuple[int, int]  # the width and height of a strip or tile
 
     @property
@@ -138,6 +139,7 @@ def read_layout(tags: Any) -> Layout:
         has_unequal_bits=len(set(bits[:samples])) > 1,
         is_signed_or_float=bool(formats & {_SIGNED, _FLOAT}),
         is_planar=tags.get(_Tag.PlanarConfiguration) == 2 and samples > 1,
+        is_low_bit_first=tags.get(_Tag.FillOrder) == 2,
         segment=(int(tags.get(_Tag.TileWidth, width)), int(tags.get(_Tag.TileLength, rows))),
     )
     if trait := _unread_trait(layout, tags, bits, formats):
