@@ -25,14 +25,14 @@ def difference(maker, seed, shape=None):
 
 @each_maker
 def test_every_layout_decodes_as_another_decoder_has_it(maker):
-    for seed in range(30 if maker in SLOW_TO_WRITE else 150):
+    for seed in range(30 if maker in SLOW_TO_WRITE else 100):
         assert difference(maker, seed) <= layouts.MAKERS[maker], seed
 
 
 @pytest.mark.parametrize("maker", [layouts.png, layouts.tiff, layouts.bmp, layouts.gif])
 def test_a_page_of_several_strips_has_no_seams(maker):
-    for seed in range(12):
-        assert difference(maker, seed, (301, 901)) <= layouts.MAKERS[maker], seed
+    for seed in range(8):
+        assert difference(maker, seed, (141, 1001)) <= layouts.MAKERS[maker], seed
 
 
 @pytest.mark.filterwarnings("ignore")

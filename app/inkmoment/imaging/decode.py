@@ -100,7 +100,7 @@ def _file_pages(data: bytes, limits: Limits, stretch: bool) -> list[Page]:
     if not data:
         raise EmptyImageError("The file is empty: it has 0 bytes.")
     limits.check_bytes(len(data))
-    if page := plain_png(data, limits) or plain_jpeg(data, limits):
+    if page := plain_png(data, limits, stretch) or plain_jpeg(data, limits):
         return [page]
     kind = _format_of(data)
     if kind == "PDF":

@@ -1,16 +1,19 @@
 """Bring samples that are deeper than 8 bits, or not whole numbers, to 8 bits."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from inkmoment.arrays import Floats, Pixels
 
+Narrowing: TypeAlias = Callable[[NDArray[Any]], Pixels]
+
 # Stretching stops when the grain's deviation reaches this many grey levels, as in a clean scan.
 _GRAIN = 1.5
-_TILE = 4  # pixels: the grain is measured in squares this small, so that many hold no writing
+_TILE = 6  # pixels: the grain is measured in squares this small, so that many hold no writing
+_FEWEST_TILES = 16  # a picture of fewer is a tight crop of a dot, and shows no paper
 _TILES_A_STRIP = 1024  # plenty for a quartile
 _SAMPLES_A_STRIP = 2048  # plenty for a median
 
@@ -29,7 +32,14 @@ def fill_type(samples: NDArray[Any], bits: int) -> NDArray[Any]:
     return samples
 
 
-def fit_stretch(strips: Iterable[NDArray[Any]]) -> Callable[[NDArray[Any]], Pixels]:
+def tabulated(narrow: Narrowing, dtype: np.dtype[Any], pixels: int) -> Narrowing:
+    """The same map by a table, where a page has more pixels than its type has values."""
+    if dtype != np.uint16 or pixels < 2**16:
+        return narrow
+    return narrow(np.arange(2**16, dtype=dtype)).take
+
+
+def fit_stretch(strips: Iterable[NDArray[Any]]) -> Narrowing:
     """A map to 8 bits for a page, from its strips of (rows, width, channels).
 
     Scanners often use little of a deep type's range, so the page is stretched over its own. But
@@ -61,7 +71,7 @@ def fit_stretch(strips: Iterable[NDArray[Any]]) -> Callable[[NDArray[Any]], Pixe
         levels -= paper
         levels *= gain
         levels += paper_level
-        return np.asarray(np.rint(levels, out=levels), np.uint8)
+        return np.asarray(np.rint(levels, out=levels).clip(0, 255, out=levels), np.uint8)
 
     return stretch
 
@@ -86,7 +96,7 @@ def _tile_deviations(strip: NDArray[Any]) -> Floats:
 
 
 def _lower_quartile(values: Floats) -> float:
-    return float(np.sort(values)[len(values) // 4]) if len(values) else 0.0
+    return float(np.sort(values)[len(values) // 4]) if len(values) >= _FEWEST_TILES else 0.0
 
 
 def _rounding(sample: Floats, low: float, span: float) -> float:

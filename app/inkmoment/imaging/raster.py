@@ -23,6 +23,8 @@ _MOST_UNEQUAL = 4.5
 _STRIP_BYTES = 40
 _ROW_BYTES = 16  # decoders keep a pointer or two for each row
 _DECODER_BYTES = 2**20  # a decoder's tables and buffers, whatever the size
+# The allocator keeps some freed blocks of up to 32 MB, so a large page takes this much more.
+_MOST_SLACK = 24 * 2**20
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,8 +65,10 @@ def _footprint(raster: Raster, reduction: int) -> int:
     colours = 3 if raster.channels >= 3 else 1
     is_remade = raster.orientation != 1 or _aspect(raster) != 1
     strip = raster.width * min(raster.height, strip_height(raster.width)) * raster.channels
+    arrays = max(peak, held + pixels * raster.channels, 2 * pixels * colours * is_remade)
     return round(
-        max(peak, held + pixels * raster.channels, 2 * pixels * colours * is_remade)
+        arrays
+        + min(arrays / 2, _MOST_SLACK)
         + strip * _STRIP_BYTES
         + raster.height * _ROW_BYTES
         + _DECODER_BYTES

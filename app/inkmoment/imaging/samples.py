@@ -1,6 +1,5 @@
 """Bring any sample type, with or without transparency, to opaque 8-bit grey or RGB."""
 
-from collections.abc import Callable
 from typing import Any
 
 import cv2
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 
 from inkmoment.arrays import Pixels
 from inkmoment.errors import DamagedImageError, EmptyImageError
-from inkmoment.imaging.depth import by_type, fit_stretch
+from inkmoment.imaging.depth import Narrowing, by_type, fit_stretch, tabulated
 from inkmoment.imaging.strips import Samples, spans, strip_height
 from inkmoment.imaging.transparency import flatten, over
 
@@ -57,25 +56,23 @@ def _planes(samples: Samples, stretch: bool, step: int) -> tuple[Pixels, Pixels 
     height, width = samples.shape[:2]
     first = np.atleast_3d(samples[next(spans(height, width))])
     colours = 3 if first.shape[2] >= 3 else 1
-    narrow: Callable[[NDArray[Any]], Pixels] = by_type
-    narrow_alpha: Callable[[NDArray[Any]], Pixels] = by_type
+    narrow: Narrowing = by_type
+    narrow_alpha: Narrowing = by_type
     if stretch and first.dtype != np.uint8:
-        narrow, narrow_alpha = _fit(samples, colours)
+        narrow, narrow_alpha = _fit(samples, first.dtype, colours)
     shape = -(-height // step), -(-width // step)
     colour = np.empty((*shape, 3) if colours == 3 else shape, np.uint8)
     alpha = np.empty(shape, np.uint8) if first.shape[2] > colours else None
     for rows in spans(height, width):
         strip = np.atleast_3d(samples[rows])
         place = slice(rows.start // step, -(-rows.stop // step))
-        _put(narrow(strip[..., :colours]), colour[place])
+        _put(narrow(_colour_of(strip)), colour[place])
         if alpha is not None:
             _put(narrow_alpha(strip[..., colours:]), alpha[place])
     return colour, alpha
 
 
-def _fit(
-    samples: Samples, colours: int
-) -> tuple[Callable[[NDArray[Any]], Pixels], Callable[[NDArray[Any]], Pixels]]:
+def _fit(samples: Samples, dtype: np.dtype[Any], colours: int) -> tuple[Narrowing, Narrowing]:
     """The maps to 8 bits of the colour and of the alpha, from one pass over deep samples."""
     highest_alpha = 0.0
 
@@ -83,11 +80,24 @@ def _fit(
         nonlocal highest_alpha
         strip = np.atleast_3d(samples[rows])
         if strip.shape[2] > colours:
-            highest_alpha = max(highest_alpha, float(np.nan_to_num(strip[..., colours]).max()))
-        return strip[..., :colours]
+            highest_alpha = max(
+                highest_alpha, float(np.fmax.reduce(strip[..., colours], axis=None))
+            )
+        return _colour_of(strip)
 
     narrow = fit_stretch(map(colour_of, spans(*samples.shape[:2])))
-    return narrow, lambda alpha: by_type(alpha / np.float64(highest_alpha or 1))
+
+    def narrow_alpha(alpha: NDArray[Any]) -> Pixels:
+        return by_type(alpha / np.float64(highest_alpha or 1))
+
+    pixels = samples.shape[0] * samples.shape[1]
+    return tabulated(narrow, dtype, pixels), tabulated(narrow_alpha, dtype, pixels)
+
+
+def _colour_of(strip: NDArray[Any]) -> NDArray[Any]:
+    if strip.shape[2] == 4 and strip.dtype in (np.uint8, np.uint16):
+        return cv2.cvtColor(strip, cv2.COLOR_RGBA2RGB)  # many times faster than a strided copy
+    return strip[..., : 3 if strip.shape[2] >= 3 else 1]
 
 
 def _put(strip: Pixels, place: Pixels) -> None:

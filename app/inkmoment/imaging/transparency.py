@@ -57,8 +57,7 @@ def flatten(colour: Pixels, alpha: Pixels) -> Pixels:
             sheet = _on_paper(colour, alpha, highest, region.colour)
             if not region.has_holes or _has_marks(sheet, alpha, 0):
                 return sheet
-    darkness = (np.arange(256) - lowest) / max(highest - lowest, 1)
-    return cv2.LUT(alpha, 255 - np.rint(darkness.clip(0, 1) * 255).astype(np.uint8), dst=alpha)
+    return cv2.bitwise_not(cv2.normalize(alpha, alpha, 0, 255, cv2.NORM_MINMAX), alpha)
 
 
 def over(colour: Pixels, alpha: Pixels, paper: Floats) -> Pixels:
@@ -67,6 +66,7 @@ def over(colour: Pixels, alpha: Pixels, paper: Floats) -> Pixels:
 
 
 def _opaque_region(colour: Pixels, alpha: Pixels, level: int) -> _Region | None:
+    """None where there is none, or it is too sparse for any sheet."""
     step = math.ceil(math.sqrt(alpha.size / _SHAPE_PIXELS))
     opaque = alpha[::step, ::step] >= level
     mask = opaque.view(np.uint8)
@@ -75,6 +75,8 @@ def _opaque_region(colour: Pixels, alpha: Pixels, level: int) -> _Region | None:
     outlines, _ = cv2.findContours(mask, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     hull = cv2.convexHull(np.concatenate(outlines))
     hull_area = cv2.countNonZero(cv2.fillConvexPoly(np.zeros_like(mask), hull, 1))
+    if area <= _SHEET_FILL * hull_area:
+        return None
     outlined = cv2.countNonZero(cv2.drawContours(np.zeros_like(mask), outlines, -1, 1, cv2.FILLED))
     _, _, width, height = cv2.boundingRect(hull)
     breadth = (min(cv2.minAreaRect(hull)[1]) + 1) * step
@@ -109,6 +111,8 @@ def _has_marks(colour: Pixels, alpha: Pixels, level: int) -> bool:
 
 def _on_paper(colour: Pixels, alpha: Pixels, highest: int, paper: Floats) -> Pixels:
     for rows in spans(*alpha.shape):
+        if alpha[rows].min() == highest:
+            continue
         # Turning a picture blends its rim with the black of the clear part, and leaves a line.
         above = min(rows.start, 1)
         least = cv2.erode(alpha[rows.start - above : rows.stop + 1], _NEIGHBOURS)[above:]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -69,7 +70,9 @@ def bmp_raster(data: bytes) -> Raster:
         channels = palette[0].size
 
         def decode(_: int) -> LazySamples:
-            return LazySamples(shape, lambda *span: palette[_indices(stored(*span), bits, width)])
+            return LazySamples(
+                shape, lambda *span: palette.take(_indices(stored(*span), bits, width), axis=0)
+            )
     else:
         masks = _masks(data, header, coding, bits)
         channels, decode = len(masks), partial(_direct, stored, shape, bits, masks)
@@ -82,6 +85,8 @@ def _palette(table: bytes, entry: int) -> Pixels:
 
 
 def _indices(rows: Pixels, bits: int, width: int) -> Pixels:
+    if bits == 8:
+        return rows[:, :width]
     shifts = np.arange(8 - bits, -1, -bits, dtype=np.uint8)
     return (rows[..., None] >> shifts & (2**bits - 1)).reshape(len(rows), -1)[:, :width]
 
@@ -108,7 +113,7 @@ def _direct(
     def rows(masks: tuple[int, ...], top: int, bottom: int) -> NDArray[Any]:
         pixels = stored(top, bottom)[:, : shape[1] * bits // 8].reshape(bottom - top, shape[1], -1)
         if bits >= 24 and masks == _USUAL_MASKS[24]:
-            return np.ascontiguousarray(pixels[..., 2::-1])
+            return cv2.cvtColor(pixels, cv2.COLOR_BGR2RGB)
         words = np.zeros((*pixels.shape[:2], 4), np.uint8)
         words[..., : bits // 8] = pixels
         dtype = np.uint8 if max(mask.bit_count() for mask in masks) <= 8 else np.uint16

@@ -11,7 +11,6 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -33,7 +32,7 @@ _UNREAD = {
 }
 # Bytes a pixel that a video decoder takes beside its planes, for its maps of blocks and modes.
 _AV1_MAPS, _HEVC_MAPS = 0.8, 2.0
-_DEEP, _TWELVE_BITS, _MONOCHROME, _SUBSAMPLING = 0x40, 0x20, 0x10, 0x0C  # flags of av1C
+_DEEP, _MONOCHROME, _SUBSAMPLING = 0x40, 0x10, 0x0C  # flags of av1C
 _DECODER_BYTES = 8 * 2**20
 
 
@@ -54,9 +53,9 @@ def heif_raster(data: bytes, kind: str, limits: Limits) -> Raster:
 
     planes, sample_bytes = _planes(picture, is_av1)
     planes = (planes + (channels in (2, 4))) * sample_bytes
-    held = channels * (sample_bytes if is_av1 or channels == 1 else 1)
+    held = channels * (sample_bytes if channels == 1 else 1)
     if is_av1:
-        peak = planes + _AV1_MAPS + held
+        peak = planes + _AV1_MAPS + 2 * held
     elif picture.is_grid:
         peak = planes + held * sample_bytes
     else:
@@ -66,7 +65,7 @@ def heif_raster(data: bytes, kind: str, limits: Limits) -> Raster:
         shown.shape[1],
         shown.shape[0],
         channels,
-        partial(_decode, data, picture, is_av1),
+        partial(_decode_avif if is_av1 else _decode_heic, data, picture),
         held=pixels * held + len(data),
         peak=pixels * peak + 3 * len(data) + _DECODER_BYTES,
         resolution=_resolution(picture),
@@ -77,7 +76,8 @@ def _open_heic(data: bytes) -> Any:
     import pi_heif  # Its libraries are large, and most workers never see a HEIC.
 
     pi_heif.options.THUMBNAILS = pi_heif.options.DEPTH_IMAGES = pi_heif.options.AUX_IMAGES = False
-    file = pi_heif.open_heif(io.BytesIO(data), remove_stride=False)
+    # It must not rework the decoded rows: it overruns them where a header overstates their depth.
+    file = pi_heif.open_heif(io.BytesIO(data), remove_stride=False, hdr_to_16bit=False)
     return file[file.primary_index]
 
 
@@ -85,13 +85,14 @@ def _channels(image: Any) -> int:
     return len(image.mode.partition(";")[0])
 
 
-def _decode(data: bytes, picture: MainPicture, is_av1: bool, _: int) -> Samples:
-    if is_av1:
-        samples = imagecodecs.avif_decode(data, index=0, numthreads=1)
-        if samples.dtype != np.uint8:
-            flags = picture.properties.get(b"av1C", bytes([0, 0, _TWELVE_BITS]))[2]
-            fill_type(samples, 12 if flags & _TWELVE_BITS else 10)
-        return _transformed(samples, picture)
+def _decode_avif(data: bytes, picture: MainPicture, _: int) -> Samples:
+    image = open_image(data, "AVIF")
+    # Not `load`, which copies the frame into an image of four more bytes a pixel.
+    frame = np.frombuffer(image._decoder.get_frame(0)[0], np.uint8)
+    return _transformed(frame.reshape(image.height, image.width, _channels(image)), picture)
+
+
+def _decode_heic(data: bytes, picture: MainPicture, _: int) -> Samples:
     image = _open_heic(data)
 
     def shown() -> NDArray[Any]:
@@ -101,7 +102,10 @@ def _decode(data: bytes, picture: MainPicture, is_av1: bool, _: int) -> Samples:
         return _transformed(rows[:height, : width * channels].reshape(height, width, -1), picture)
 
     # The memory is freed with `image`, whatever array still points to it: so hand out copies.
-    return LazySamples(shown().shape[:2], lambda top, bottom: shown()[top:bottom].copy())
+    bits = image.info["bit_depth"]
+    return LazySamples(
+        shown().shape[:2], lambda top, bottom: fill_type(shown()[top:bottom].copy(), bits)
+    )
 
 
 def _transformed(samples: NDArray[Any], picture: MainPicture) -> NDArray[Any]:

@@ -64,7 +64,9 @@ def _references(data: bytes, iref: slice | None) -> Iterator[tuple[bytes, int, t
 
 def _types(data: bytes, iinf: slice) -> Iterator[tuple[int, bytes]]:
     for _, body in _boxes(data, iinf.start + (8 if data[iinf.start] else 6), iinf.stop):
-        entry = struct.Struct({0: ">4xH2x0s", 1: ">4xH2x0s", 2: ">4xH2x4s"}.get(data[body.start], ">4xI2x4s"))
+        entry = struct.Struct(
+            {0: ">4xH2x0s", 1: ">4xH2x0s", 2: ">4xH2x4s"}.get(data[body.start], ">4xI2x4s")
+        )
         item, kind = entry.unpack_from(data, body.start)
         content_type = data[body][entry.size :].partition(b"\0")[2].partition(b"\0")[0]
         if not (kind + content_type).isascii():  # pi-heif would crash the process on it

@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -42,15 +43,14 @@ _FILLER = b"".join(bytes(range(37, 255, 3)) + bytes([0xFF, 0xD0 + n]) for n in (
 
 def plain_jpeg(data: bytes, limits: Limits) -> Page | None:
     """The common case, a small upright JPEG, whose headers take Pillow longer than its pixels."""
-    if not (len(data) < _SMALL_BYTES and data.startswith(b"\xff\xd8\xff") and data.endswith(_END)):
+    if not (len(data) < _SMALL_BYTES and data.startswith(b"\xff\xd8\xff")):
         return None
     try:
         frame = read_frame(data)
     except (ValueError, struct.error):
         return None
     width, height = frame.width, frame.height
-    is_usual = frame.process in _HUFFMAN and frame.precision == 8 and frame.channels in (1, 3)
-    if not is_usual or not 0 < width * height <= _SMALL_PIXELS:
+    if not _is_small_and_usual(data, frame):
         return None
     for marker, start in frame.applications:
         is_unequal = data[start + 8 : start + 10] != data[start + 10 : start + 12]
@@ -60,14 +60,19 @@ def plain_jpeg(data: bytes, limits: Limits) -> Page | None:
 
     def read(side: int) -> Pixels:
         if 2 * side > max(width, height):
-            try:
+            with suppress(RuntimeError, ValueError):  # The general way names the fault.
                 return imagecodecs.jpeg8_decode(data)
-            except (RuntimeError, ValueError):
-                pass  # The general way names the fault.
         with as_damage("JPEG"):
             return raster_page(jpeg_raster(data), "JPEG", limits, True).read(side)
 
     return Page(width, height, read, 2**20 + 24 * (width + 31) * (height + 31))
+
+
+def _is_small_and_usual(data: bytes, frame: Frame) -> bool:
+    """Fit for a decoder that makes up whatever is missing, and that cannot reduce."""
+    is_usual = frame.process in _HUFFMAN and frame.precision == 8 and frame.channels in (1, 3)
+    is_small = len(data) < _SMALL_BYTES and 0 < frame.width * frame.height <= _SMALL_PIXELS
+    return is_usual and is_small and data.endswith(_END)
 
 
 def jpeg_raster(data: bytes) -> Raster:
@@ -119,6 +124,9 @@ def _decode_deep(data: bytes, frame: Frame, _: int) -> Samples:
 
 def _decode(data: bytes, frame: Frame, reduction: int) -> Samples:
     reduction = 1 if frame.is_lossless else reduction
+    if reduction == 1 and _is_small_and_usual(data, frame):
+        with suppress(RuntimeError, ValueError):
+            return imagecodecs.jpeg8_decode(data)
     try:
         return _decode_reduced(data, reduction)
     except OSError:

@@ -103,17 +103,37 @@ def _render(data: bytes, index: int, width: int, height: int, least: int, side: 
     width, height = -(-width * side // longer), -(-height * side // longer)
     pixels = np.full((height, width, 3), 255, np.uint8)
     rows = max(1, _BAND_PIXELS // width)
-    with _document(data) as document:
-        document.init_forms()
-        if document.formenv:
-            pdfium.raw.FPDF_RemoveFormFieldHighlight(document.formenv)
-        with closing(document[index]) as page:
-            for top in range(0, height, rows):
-                _draw(page, pixels[top : top + rows], (0, -top, width, height))
+    with (
+        _document(data) as document,
+        closing(document[index]) as page,
+        _form_filler(document, page) as filler,
+    ):
+        for top in range(0, height, rows):
+            _draw(page, filler, pixels[top : top + rows], (0, -top, width, height))
     return pixels
 
 
-def _draw(page: Any, band: Pixels, place: tuple[int, int, int, int]) -> None:
+@contextmanager
+def _form_filler(document: Any, page: Any) -> Iterator[Any]:
+    """What draws a page's form fields, which PDFium leaves out of the page itself.
+
+    Not pypdfium2's `init_forms`, which passes over fields whose form was lost in merging files.
+    """
+    raw = pdfium.raw
+    callbacks = raw.FPDF_FORMFILLINFO(version=2)
+    has_any = raw.FPDFPage_GetAnnotCount(page) > 0
+    if not (filler := has_any and raw.FPDFDOC_InitFormFillEnvironment(document, callbacks)):
+        yield None
+        return
+    try:
+        raw.FORM_OnAfterLoadPage(page, filler)
+        yield filler
+    finally:
+        raw.FORM_OnBeforeClosePage(page, filler)
+        raw.FPDFDOC_ExitFormFillEnvironment(filler)
+
+
+def _draw(page: Any, filler: Any, band: Pixels, place: tuple[int, int, int, int]) -> None:
     """`place` is the box of the whole page, in the pixels of the band."""
     raw = pdfium.raw
     flags = raw.FPDF_ANNOT | raw.FPDF_REVERSE_BYTE_ORDER
@@ -124,7 +144,7 @@ def _draw(page: Any, band: Pixels, place: tuple[int, int, int, int]) -> None:
         raise ValueError("its page has no size that can be drawn")
     try:
         raw.FPDF_RenderPageBitmap(bitmap, page, *place, 0, flags)
-        if page.formenv:  # Form fields are drawn apart from the page.
-            raw.FPDF_FFLDraw(page.formenv, bitmap, page, *place, 0, flags)
+        if filler:
+            raw.FPDF_FFLDraw(filler, bitmap, page, *place, 0, flags)
     finally:
         raw.FPDFBitmap_Destroy(bitmap)

@@ -2,6 +2,7 @@
 
 import struct
 from dataclasses import replace
+from functools import lru_cache
 
 import imagecodecs
 import numpy as np
@@ -17,12 +18,16 @@ from inkmoment.imaging.strips import Samples
 
 _HEADER = struct.Struct(">16sIIBB")
 _START = SIGNATURE + b"\x00\x00\x00\rIHDR"
+_INTERLACED, _AFTER_HEADER = 28, 33  # places
+_CHUNK = struct.Struct(">I4sII")  # its length, its name, and the first two numbers in it
 _END = chunk(b"IEND", b"")
 _SMALL_BYTES = 2**16
-_SMALL_PIXELS = 2**22  # Up to here a whole copy is no memory to speak of, and is the faster way.
+_SMALL_PIXELS = 2**21  # Up to here a whole copy is no memory to speak of, and is the faster way.
+_SMALL_COPIES = 24  # bytes a pixel, at worst: RGBA whose shape must be judged
 _THUMBNAIL_SIDE = 160
 _WIDEST_STRIP = 1_000_000  # libpng's own limit
-_GREY, _PALETTE = 0, 3  # colour types
+_GREY, _PALETTE, _GREY_AND_ALPHA, _RGBA = 0, 3, 4, 6  # colour types
+_PACKED = {(1, _GREY), (1, _PALETTE), (2, _PALETTE), (4, _PALETTE)}  # depth and colour type
 _PLAIN_CHUNKS = frozenset(
     b"IDAT PLTE IEND pHYs gAMA cHRM sRGB iCCP cICP sBIT bKGD tIME caNv".split()
 )
@@ -42,12 +47,12 @@ def is_thumbnail(data: bytes) -> bool:
     )
 
 
-def plain_png(data: bytes, limits: Limits) -> Page | None:
-    """The common case, a small opaque upright PNG, which libspng decodes far faster than Pillow."""
+def plain_png(data: bytes, limits: Limits, stretch: bool) -> Page | None:
+    """The common case, a small upright PNG, which libspng decodes far faster than Pillow."""
     if not (_HEADER.size < len(data) < _SMALL_BYTES and data.endswith(_END)):
         return None
     start, width, height, depth, colour_type = _HEADER.unpack_from(data)
-    if start != _START or depth > 8 or colour_type > _PALETTE:
+    if start != _START or depth > 8 or colour_type == _GREY_AND_ALPHA:
         return None
     if not 0 < width * height <= _SMALL_PIXELS or not _has_only_plain_chunks(data):
         return None
@@ -56,35 +61,46 @@ def plain_png(data: bytes, limits: Limits) -> Page | None:
     def read(_: int) -> Pixels:
         # Not libpng, through which OpenCV writes to stderr and imagecodecs leaks on bad files.
         try:
-            if depth == 1 and colour_type == _GREY and not data[28]:
-                return _bilevel(data, width)
-            return imagecodecs.spng_decode(data)
-        except (RuntimeError, ValueError):
+            if (depth, colour_type) in _PACKED and not data[_INTERLACED]:
+                return _unpacked(data, width, depth, colour_type)
+            samples = imagecodecs.spng_decode(data)
+        except (RuntimeError, ValueError, LookupError):
             with as_damage("PNG"):  # Pillow forgives more, and names the fault better.
-                return to_pixels(samples_of(open_image(data, "PNG")))
+                return to_pixels(samples_of(open_image(data, "PNG")), stretch)
+        return to_pixels(samples, stretch) if colour_type == _RGBA else samples
 
-    return Page(width, height, read, 2**20 + 8 * width * height + 16 * width)
+    return Page(width, height, read, 2**20 + _SMALL_COPIES * (width + 8) * height)
 
 
 def _has_only_plain_chunks(data: bytes) -> bool:
-    """No transparency, animation, unequal resolutions, nor anything that may hold orientation."""
-    place, end = len(_START) + 17, len(data) - len(_END)
+    """No colour key, animation, unequal resolutions, nor anything that may hold orientation."""
+    place, end = _AFTER_HEADER, len(data) - len(_END)
     while place < end:
-        name = data[place + 4 : place + 8]
-        if name not in _PLAIN_CHUNKS:
+        length, name, across, down = _CHUNK.unpack_from(data, place)
+        if name not in _PLAIN_CHUNKS or (name == b"pHYs" and across != down):
             return False
-        if name == b"pHYs" and data[place + 8 : place + 12] != data[place + 12 : place + 16]:
-            return False
-        place += 12 + int.from_bytes(data[place : place + 4])
+        place += 12 + length
     return True
 
 
-def _bilevel(data: bytes, width: int) -> Pixels:
+def _unpacked(data: bytes, width: int, depth: int, colour_type: int) -> Pixels:
     """Rows of bits are filtered just as rows of bytes are, and NumPy unpacks them faster."""
-    header = struct.pack(">I4sB4x", -(-width // 8), data[20:24], 8)
-    packed = imagecodecs.spng_decode(SIGNATURE + chunk(b"IHDR", header) + data[33:])
-    bits = np.unpackbits(packed, axis=1, count=width)
-    return np.negative(bits, out=bits)  # 1 wraps round to 255
+    header = struct.pack(">I4sB4x", -(-width * depth // 8), data[20:24], 8)
+    packed = imagecodecs.spng_decode(SIGNATURE + chunk(b"IHDR", header) + data[_AFTER_HEADER:])
+    if colour_type == _GREY:
+        bits = np.unpackbits(packed, axis=1, count=width)
+        return np.negative(bits, out=bits)  # 1 wraps round to 255
+    start = data.index(b"PLTE", _AFTER_HEADER) + 4
+    size = min(3 * 2**depth, int.from_bytes(data[start - 8 : start - 4]))
+    pixels = _colours_of_bytes(data[start : start + size], depth).take(packed, axis=0)
+    return np.ascontiguousarray(pixels.reshape(len(packed), -1, 3)[:, :width])
+
+
+@lru_cache(maxsize=32)
+def _colours_of_bytes(palette: bytes, depth: int) -> Pixels:
+    """For each value of a byte, the colours of the pixels that it holds."""
+    indices = np.arange(256)[:, None] >> np.arange(8 - depth, -1, -depth) & (2**depth - 1)
+    return np.frombuffer(palette.ljust(3 * 2**depth, b"\0"), np.uint8).reshape(-1, 3)[indices]
 
 
 def png_raster(data: bytes) -> Raster:
@@ -95,7 +111,7 @@ def png_raster(data: bytes) -> Raster:
     if image.size != (width, height) or not data.startswith(_START):
         raise ValueError("its header is out of place")
     raster = described(image, lambda _: _whole(data, depth))
-    is_interlaced = bool(data[28])
+    is_interlaced = bool(data[_INTERLACED])
     # Pillow keeps only the high byte of 16-bit colour, and the writing may be in the low one.
     by_strips = depth == 16 or (width * height > _SMALL_PIXELS and not is_interlaced)
     if colour_type in (_GREY, _PALETTE) or not by_strips or width > _WIDEST_STRIP:

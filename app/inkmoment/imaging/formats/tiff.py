@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 import imagecodecs
+import numpy as np
 from PIL import ExifTags, Image, TiffImagePlugin
 
 from inkmoment.imaging.formats.pillow import open_image, samples_of
@@ -62,7 +63,7 @@ def _raster(data: bytes, offset: int, tags: Any) -> Raster:
     layout = read_layout(tags)
     pixels, segment = layout.width * layout.height, layout.segment_bytes
     if _needs_libtiff_alone(layout):
-        decode, held = _by_libtiff, pixels * (1 if layout.samples == 1 else 4)
+        decode, held = _by_libtiff, pixels * 4
         peak = held + 2 * segment
     elif _suits_pillow(data, layout):
         decode, held = _by_pillow, pixels * (1 if layout.samples == 1 else 4)
@@ -133,9 +134,9 @@ def _by_pillow(data: bytes, layout: Layout) -> Samples:
 
 
 def _by_libtiff(data: bytes, layout: Layout) -> Samples:
-    if layout.samples == 1:
-        return imagecodecs.tiff_decode(data)
-    return imagecodecs.tiff_decode(data, asrgb=True)[..., :3]
+    # With `out`, it fails where libtiff reads another size from the tags than was allowed.
+    out = np.zeros((layout.height, layout.width, 4), np.uint8)
+    return imagecodecs.tiff_decode(data, asrgb=True, out=out)[..., : layout.channels]
 
 
 def _by_tifffile(data: bytes, layout: Layout) -> Samples:

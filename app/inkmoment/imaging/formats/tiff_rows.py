@@ -118,7 +118,7 @@ def _as_grey_or_rgb(
         opacity = samples[..., layout.alpha, None] / white
         colour = _like(samples, colour / np.where(opacity > 0, opacity, 1), white)
     if layout.photometric in (Photometric.WHITE_IS_ZERO, Photometric.MASK):
-        colour = white - colour
+        colour = white - colour if samples.dtype.kind != "i" else ~colour
     elif layout.photometric == Photometric.CMYK:
         colour = _like(samples, (white - colour[..., :3]) * (1 - colour[..., 3:] / white), white)
     return colour if layout.alpha is None else np.dstack([colour, samples[..., layout.alpha]])
@@ -129,10 +129,9 @@ def _full_range(samples: NDArray[Any], layout: Layout) -> tuple[NDArray[Any], in
     if samples.dtype.kind == "f":
         return samples, 1
     if samples.dtype.kind == "i":
-        # Deep ones are stretched anyway, and 8-bit ones are signed in name only.
-        if layout.bits > 8:
-            return samples.astype(np.float64 if layout.bits > 16 else np.int32), 2**16 - 1
-        samples = samples.view(np.uint8)
+        if layout.bits > 8:  # These are stretched over their own range, wherever it lies.
+            return samples, int(np.iinfo(samples.dtype).max)
+        samples = samples.view(np.uint8) ^ 0x80
     if samples.dtype.kind == "b":
         samples = samples.astype(np.uint8)
     white = int(np.iinfo(samples.dtype).max)
