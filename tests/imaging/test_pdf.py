@@ -4,12 +4,12 @@ import cv2
 import numpy as np
 import pytest
 
-from inkmoment.errors import LimitError
+from inkmoment.errors import InkmomentError, LimitError
 from inkmoment.imaging.decode import open_pages
 from inkmoment.imaging.page import Limits
 from tests import scans
 from tests.imaging.writers import pdf, pdf_paths, pdf_picture, pdf_stream
-from tests.samples import code, digit
+from tests.samples import code, digit, mutated
 
 LIMITS = Limits(2**25, 64_000_000, 1024)
 CODE = "7064"
@@ -145,6 +145,17 @@ def test_a_turned_page_is_shown_upright(turn):
     content = "{} 0 0 {} 0 0 cm /X4 Do".format(*size)
     (page,) = open_pages(pdf(size, content, [pdf_picture(stored)], f"/Rotate {turn}"), LIMITS)
     assert cv2.norm(page.read(WIDTH)[..., 0], FIELD, cv2.NORM_INF) <= 1
+
+
+def test_a_damaged_pdf_is_read_or_refused_and_nothing_is_printed(capfd):
+    rng, refused = np.random.default_rng(0), 0
+    for data in [make() for make in PAGES.values()] * 12:
+        try:
+            assert open_pages(mutated(data, rng), LIMITS)[0].read(100).dtype == np.uint8
+        except InkmomentError:
+            refused += 1
+    assert refused
+    assert capfd.readouterr() == ("", "")
 
 
 def test_a_mask_counts_against_the_pixel_limit():

@@ -229,6 +229,20 @@ def test_each_page_of_a_tiff_may_have_a_layout_of_its_own(digits, tmp_path):
     assert [r.text for r in digits.recognize(path)] == [*"۱۲۳"]
 
 
+def test_a_page_that_cannot_be_read_does_not_fail_the_others(digits, tmp_path):
+    scans.tifffile.imwrite(tmp_path / "a.tif", GREY.astype(np.complex64))
+    scans.tifffile.imwrite(tmp_path / "a.tif", GREY, append=True)
+    first, second = digits.recognize(tmp_path / "a.tif")
+    assert (first.error.code, second.text) == ("unsupported_format", "۵")
+
+
+def test_a_pillow_image_is_read_as_it_was_when_it_was_listed():
+    image = Image.fromarray(GREY).copy()
+    (page,) = open_pages(image, LIMITS)
+    image.close()
+    assert np.array_equal(page.read(page.width), GREY)
+
+
 def tiff_with(tags):
     return writers.tiff(bytes(64), 4, 4, {258: 8, 262: 1} | tags)
 

@@ -10,11 +10,12 @@ from inkmoment.arrays import Floats, Pixels
 
 Narrowing: TypeAlias = Callable[[NDArray[Any]], Pixels]
 
-# Stretching stops when the grain's deviation reaches this many grey levels, as in a clean scan.
-_GRAIN = 1.5
+# Stretching stops when the flattest tiles deviate by this many grey levels, as in a clean scan.
+# At twice as much, blank paper that is unevenly lit is taken for writing.
+_GRAIN = 1.25
 _TILE = 6  # pixels: the grain is measured in squares this small, so that many hold no writing
 _FEWEST_TILES = 16  # a picture of fewer is a tight crop of a dot, and shows no paper
-_TILES_A_STRIP = 1024  # plenty for a quartile
+_TILES_A_STRIP = 1024  # plenty for a decile
 _SAMPLES_A_STRIP = 2048  # plenty for a median
 
 
@@ -58,7 +59,7 @@ def fit_stretch(strips: Iterable[NDArray[Any]]) -> Narrowing:
     low, high = min(ends) / 2, max(ends) / 2
     sample = np.sort(np.concatenate(picks)).astype(np.float64) / 2
     paper, span = float(sample[len(sample) // 2]), max(high - low, 1e-300)
-    grain = max(_lower_quartile(np.concatenate(deviations)) / 2, _rounding(sample, low, span))
+    grain = max(_lowest_decile(np.concatenate(deviations)) / 2, _rounding(sample, low, span))
     # Never less contrast than the same picture would have in 8 bits.
     widest = _white(strip.dtype, 2 * high) / 2
     gain = 255 / max(span, min(grain * 255 / _GRAIN, widest))
@@ -95,8 +96,8 @@ def _tile_deviations(strip: NDArray[Any]) -> Floats:
     return deviations[np.isfinite(deviations)]
 
 
-def _lower_quartile(values: Floats) -> float:
-    return float(np.sort(values)[len(values) // 4]) if len(values) >= _FEWEST_TILES else 0.0
+def _lowest_decile(values: Floats) -> float:
+    return float(np.sort(values)[len(values) // 10]) if len(values) >= _FEWEST_TILES else 0.0
 
 
 def _rounding(sample: Floats, low: float, span: float) -> float:

@@ -3,19 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from inkmoment.errors import DamagedImageError, InkmomentError, UnsupportedFormatError
+from PIL import Image
+
+from inkmoment.errors import DamagedImageError, InkmomentError, LimitError, UnsupportedFormatError
 
 
 def unsupported(kind: str, trait: str) -> UnsupportedFormatError:
     return UnsupportedFormatError(
         f"The {kind} file has {trait}, which cannot be read. Save it as PNG or as plain JPEG."
-    )
-
-
-def damaged(kind: str, error: Exception) -> DamagedImageError:
-    cause = str(error).strip().splitlines()[:1] or [type(error).__name__]
-    return DamagedImageError(
-        f"The {kind} file is damaged or cut short ({cause[0][:120]}). Scan or save it again."
     )
 
 
@@ -25,5 +20,10 @@ def as_damage(kind: str) -> Iterator[None]:
         yield
     except InkmomentError:
         raise
+    except Image.DecompressionBombError as error:
+        raise LimitError(f"The {kind} file has too many pixels for its decoder: {error}") from error
     except Exception as error:  # Decoders raise nearly every built-in type on damaged input.
-        raise damaged(kind, error) from error
+        cause = str(error).strip().splitlines()[:1] or [type(error).__name__]
+        raise DamagedImageError(
+            f"The {kind} file is damaged or cut short ({cause[0][:120]}). Scan or save it again."
+        ) from error

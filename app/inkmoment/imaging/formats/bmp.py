@@ -88,7 +88,7 @@ def _indices(rows: Pixels, bits: int, width: int) -> Pixels:
     if bits == 8:
         return rows[:, :width]
     shifts = np.arange(8 - bits, -1, -bits, dtype=np.uint8)
-    return (rows[..., None] >> shifts & (2**bits - 1)).reshape(len(rows), -1)[:, :width]
+    return np.asarray(rows[..., None] >> shifts & (2**bits - 1)).reshape(len(rows), -1)[:, :width]
 
 
 def _masks(data: bytes, header: int, coding: int, bits: int) -> tuple[int, ...]:
@@ -119,7 +119,7 @@ def _direct(
         dtype = np.uint8 if max(mask.bit_count() for mask in masks) <= 8 else np.uint16
         # A field is a share of its mask, wherever that lies in the word.
         gains = np.iinfo(dtype).max / np.maximum(masks, 1)
-        return np.asarray(np.rint((words.view("<u4") & np.uint32(masks)) * gains), dtype)
+        return np.asarray(np.rint((words.view("<u4") & np.array(masks, np.uint32)) * gains), dtype)
 
     # Many writers declare alpha and leave it zero, and viewers then show the picture opaque.
     if masks[3:] and not any(rows(masks[3:], s.start, s.stop).any() for s in spans(*shape)):

@@ -24,7 +24,8 @@ def main_picture(data: bytes) -> MainPicture:
     if b"pitm" not in meta or b"iprp" not in meta:
         return picture
     main = int.from_bytes(data[meta[b"pitm"]][4:])
-    tiles, alphas = set(), set()
+    tiles: set[int] = set()
+    alphas: set[int] = set()
     for kind, source, targets in _references(data, meta.get(b"iref")):
         if kind == b"dimg" and source == main:
             tiles.update(targets)
@@ -91,4 +92,5 @@ def _associations(data: bytes, iprp: slice) -> Iterator[tuple[int, slice, bytes,
                     link = slice(place, place := place + size)
                     # The top bit marks the property as essential, and 0 is no property.
                     if index := int.from_bytes(data[link]) % 2 ** (8 * size - 1):
-                        yield item, link, *properties[index - 1]
+                        kind, value = properties[index - 1]
+                        yield item, link, kind, value

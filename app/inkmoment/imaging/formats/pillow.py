@@ -26,7 +26,8 @@ def file_raster(data: bytes, kind: str) -> Raster:
 
 def image_raster(image: Image.Image) -> Raster:
     image.load()  # which may turn it, or find its EXIF
-    return described(image, lambda _: samples_of(image))
+    copy = image.copy()  # The caller may go on to its next frame, or close it.
+    return described(image, lambda _: samples_of(copy))
 
 
 def described(image: Image.Image, decode: Callable[[int], Samples]) -> Raster:

@@ -100,7 +100,8 @@ def _unpacked(data: bytes, width: int, depth: int, colour_type: int) -> Pixels:
 def _colours_of_bytes(palette: bytes, depth: int) -> Pixels:
     """For each value of a byte, the colours of the pixels that it holds."""
     indices = np.arange(256)[:, None] >> np.arange(8 - depth, -1, -depth) & (2**depth - 1)
-    return np.frombuffer(palette.ljust(3 * 2**depth, b"\0"), np.uint8).reshape(-1, 3)[indices]
+    colours = np.frombuffer(palette.ljust(3 * 2**depth, b"\0"), np.uint8).reshape(-1, 3)
+    return np.asarray(colours[indices])
 
 
 def png_raster(data: bytes) -> Raster:

@@ -5,16 +5,19 @@ import io
 import struct
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from functools import partial
+from typing import Any, NoReturn
 
 import imagecodecs
 import numpy as np
-from PIL import ExifTags, Image, TiffImagePlugin
+from PIL import ExifTags, TiffImagePlugin, _imaging
 
+from inkmoment.errors import DamagedImageError, UnsupportedFormatError
 from inkmoment.imaging.formats.pillow import open_image, samples_of
 from inkmoment.imaging.formats.tiff_layout import Compression, Layout, Photometric, read_layout
 from inkmoment.imaging.page import Limits, Page
 from inkmoment.imaging.raster import Raster, raster_page
+from inkmoment.imaging.refusals import as_damage
 from inkmoment.imaging.strips import Samples
 
 _Tag = ExifTags.Base
@@ -23,7 +26,7 @@ _PREVIEW_OR_MASK = 0b101  # bits of NewSubfileType
 # libtiff writes its errors to stderr as well as returning them, and Pillow has no switch for it.
 # Where libtiff is linked statically, as on Windows, the function cannot be reached.
 with suppress(OSError, AttributeError):
-    ctypes.CDLL(Image.core.__file__).TIFFSetErrorHandler(None)
+    ctypes.CDLL(_imaging.__file__).TIFFSetErrorHandler(None)
 
 
 def tiff_pages(data: bytes, limits: Limits, stretch: bool) -> list[Page]:
@@ -35,10 +38,22 @@ def tiff_pages(data: bytes, limits: Limits, stretch: bool) -> list[Page]:
         limits.check_images(max(len(pages), len(previews)))
     if not pages and not previews:
         raise ValueError("it has no pages")
-    return [
-        raster_page(_raster(data, offset, tags), "TIFF", limits, stretch)
-        for offset, tags in pages or previews[:1]
-    ]
+    return [_page(data, offset, tags, limits, stretch) for offset, tags in pages or previews[:1]]
+
+
+def _page(data: bytes, offset: int, tags: Any, limits: Limits, stretch: bool) -> Page:
+    width, height = int(tags[_Tag.ImageWidth]), int(tags[_Tag.ImageLength])
+    limits.check_pixels(width, height)
+    try:
+        with as_damage("TIFF"):
+            return raster_page(_raster(data, offset, tags), "TIFF", limits, stretch)
+    except (DamagedImageError, UnsupportedFormatError) as error:
+        # This page fails when it is read, and the others do not.
+        return Page(max(width, 1), max(height, 1), partial(_refuse, error))
+
+
+def _refuse(error: Exception, _: int) -> NoReturn:
+    raise error
 
 
 def _is_big(data: bytes) -> bool:
