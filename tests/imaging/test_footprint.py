@@ -81,7 +81,7 @@ def png_header(depth, colour_type, interlaced):
 
 
 @pytest.mark.parametrize(
-    ("depth", "interlaced", "megabytes"), [(8, 0, 310), (16, 0, 310), (8, 1, 576)]
+    ("depth", "interlaced", "megabytes"), [(8, 0, 310), (16, 0, 310), (8, 1, 576), (16, 1, 640)]
 )
 def test_the_largest_rgba_png_is_allowed_within_a_workers_memory(depth, interlaced, megabytes):
     (page,) = open_pages(png_header(depth, 6, interlaced), LIMITS)

@@ -2,6 +2,7 @@
 
 import io
 import struct
+from contextlib import suppress
 
 import cv2
 import imagecodecs
@@ -10,7 +11,7 @@ import pillow_heif
 import pytest
 from PIL import Image
 
-from inkmoment.errors import DamagedImageError
+from inkmoment.errors import DamagedImageError, InkmomentError
 from inkmoment.imaging.decode import open_pages
 from inkmoment.imaging.page import Limits
 from tests import scans
@@ -121,6 +122,12 @@ def test_a_format_that_can_reduce_does_so_down_to_the_side(format, side):
     assert np.ptp(pixels) == 0
 
 
+def test_a_jpeg_2000_whose_last_tile_is_a_sliver_is_read_at_any_side():
+    grey = np.full((84, 106), 99, np.uint8)
+    data = scans.save(grey, "JPEG2000", tile_size=(105, 83), num_resolutions=4)
+    assert np.median(open_pages(data, LIMITS)[0].read(13)) == 99
+
+
 @pytest.mark.parametrize("format", ["HEIC", "AVIF"])
 def test_only_what_the_crop_box_shows_is_read(digits, format):
     page = scans.on_page(digit(3), 300, 600)
@@ -151,6 +158,14 @@ def test_a_heic_of_tiles_as_phones_write_it(digits, orientation):
 
 def test_a_heic_whose_metadata_has_no_readable_type_is_refused(digits):
     data = scans.heic(GREY, 6).replace(b"Exif", b"\xb3xif", 1)
+    assert digits.recognize(data)[0].error.code == "damaged_image"
+
+
+def test_a_heic_whose_header_overstates_its_depth_is_refused(digits):
+    buffer = io.BytesIO()
+    pillow_heif.from_pillow(Image.fromarray(GREY)).save(buffer)
+    data = bytearray(buffer.getvalue())
+    data[data.index(b"hvcC") + 21] += 1
     assert digits.recognize(data)[0].error.code == "damaged_image"
 
 
@@ -278,6 +293,17 @@ def test_a_valid_file_that_cannot_be_read_is_refused_by_its_trait(digits, trait)
     assert error.code == "unsupported_format"
     assert trait in error.detail
     assert "damaged" not in error.detail
+
+
+@pytest.mark.parametrize(("colour_type", "channels", "depth"), [(0, 1, 1), (2, 3, 16)])
+def test_a_png_with_any_bit_changed_is_refused_or_unharmed(colour_type, channels, depth):
+    samples = np.random.default_rng(0).integers(2**depth, size=(4, 13, channels))
+    data = writers.png(samples, colour_type, depth, np.random.default_rng(0))
+    whole = pixels_of(data)
+    for place in range(len(data)):
+        changed = data[:place] + bytes([data[place] ^ 1]) + data[place + 1 :]
+        with suppress(InkmomentError):
+            assert np.array_equal(pixels_of(changed), whole), place
 
 
 def test_a_png_that_libpng_would_warn_of_is_read_in_silence(capfd):

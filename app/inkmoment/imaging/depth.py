@@ -13,6 +13,7 @@ Narrowing: TypeAlias = Callable[[NDArray[Any]], Pixels]
 # Stretching stops when the flattest tiles deviate by this many grey levels, as in a clean scan.
 # At twice as much, blank paper that is unevenly lit is taken for writing.
 _GRAIN = 1.25
+_DARK_PAPER = 1 / 3  # of the way up its range; blank paper lies in the middle
 _TILE = 6  # pixels: the grain is measured in squares this small, so that many hold no writing
 _FEWEST_TILES = 16  # a picture of fewer is a tight crop of a dot, and shows no paper
 _TILES_A_STRIP = 1024  # plenty for a decile
@@ -63,7 +64,9 @@ def fit_stretch(strips: Iterable[NDArray[Any]]) -> Narrowing:
     # Never less contrast than the same picture would have in 8 bits.
     widest = _white(strip.dtype, 2 * high) / 2
     gain = 255 / max(span, min(grain * 255 / _GRAIN, widest))
-    paper_level = (paper - low) / span * 255
+    # Where the range is not filled, paper is kept light, unless it is the dark end of the page.
+    is_dark = paper - low < _DARK_PAPER * span
+    paper_level = (paper - low) * gain if is_dark else 255 - (high - paper) * gain
 
     def stretch(strip: NDArray[Any]) -> Pixels:
         levels = np.multiply(strip, 0.5, dtype=np.float64)

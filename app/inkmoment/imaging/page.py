@@ -8,11 +8,12 @@ from inkmoment.arrays import Pixels
 from inkmoment.errors import LimitError
 from inkmoment.settings import Settings
 
-# Decoding may take this many bytes for each pixel of `max_pixels`: 576 MB at the default, which
-# leaves a worker of 300 MB room for its requests within 1 GB.
-_BYTES_A_PIXEL = 9
+# Decoding may take this many bytes for each pixel of `max_pixels`: 640 MB at the default, so
+# that a worker of 300 MB stays within 1 GB.
+_BYTES_A_PIXEL = 10
 # Lowering `max_pixels` is meant to refuse large pages, not the deep ones among the rest.
 _LEAST_MEMORY = _BYTES_A_PIXEL * 64_000_000
+_ARRAY_BYTES = 8  # a pixel, for samples that are in memory already: four planes and their copies
 
 
 @dataclass(frozen=True)
@@ -75,4 +76,4 @@ class Page:
     @property
     def footprint(self) -> int:
         """The most memory that one `read` takes, in bytes, with the pixels that it returns."""
-        return self.peak_bytes or self.width * self.height * _BYTES_A_PIXEL
+        return self.peak_bytes or self.width * self.height * _ARRAY_BYTES

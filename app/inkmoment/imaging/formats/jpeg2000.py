@@ -1,5 +1,6 @@
 """JPEG 2000: decoded no larger than is asked for."""
 
+import math
 import struct
 from dataclasses import dataclass, replace
 from functools import partial
@@ -41,14 +42,17 @@ def read_codestream(data: bytes) -> Codestream:
         if marker == _START_OF_TILE:
             raise ValueError("it has no coding style")
         place += 2 + struct.unpack_from(">H", data, place + 2)[0]
+    tiles, levels = -(-right // across) * -(-bottom // down), data[place + 9]
+    if tiles > 1:  # Pillow fails on a tile that halving leaves empty, as uneven ones can be.
+        levels = min(levels, math.gcd(across, down, 2**levels).bit_length() - 1)
     return Codestream(
         width=right - left,
         height=bottom - top,
         channels=channels,
         depth=max(bits & 127 for bits in components[::3]) + 1,
         tile_pixels=min(across, right - left) * min(down, bottom - top),
-        tiles=-(-right // across) * -(-bottom // down),
-        levels=data[place + 9],
+        tiles=tiles,
+        levels=levels,
         is_regular=not (left or top) and components == (components[:1] + b"\1\1") * channels,
     )
 

@@ -1,6 +1,7 @@
 """PNG: small plain ones by the shortest way, and large or deep ones a strip at a time."""
 
 import struct
+import zlib
 from dataclasses import replace
 from functools import lru_cache
 
@@ -85,6 +86,11 @@ def _has_only_plain_chunks(data: bytes) -> bool:
 
 def _unpacked(data: bytes, width: int, depth: int, colour_type: int) -> Pixels:
     """Rows of bits are filtered just as rows of bytes are, and NumPy unpacks them faster."""
+    if (
+        zlib.crc32(data[12 : _AFTER_HEADER - 4]).to_bytes(4)
+        != data[_AFTER_HEADER - 4 : _AFTER_HEADER]
+    ):
+        raise ValueError("its header fails its checksum")
     header = struct.pack(">I4sB4x", -(-width * depth // 8), data[20:24], 8)
     packed = imagecodecs.spng_decode(SIGNATURE + chunk(b"IHDR", header) + data[_AFTER_HEADER:])
     if colour_type == _GREY:

@@ -84,8 +84,11 @@ def _raster(data: bytes, offset: int, tags: Any) -> Raster:
         decode, held = _by_pillow, pixels * (1 if layout.samples == 1 else 4)
         peak = held + segment * (2 if layout.compression == Compression.JPEG else 1)
     else:
-        decode, held = _by_tifffile, layout.band_bytes + layout.segment_copies * segment
-        peak = held
+        decode, held = _by_tifffile, layout.band_bytes
+        peak = layout.segment_copies * segment
+        if layout.is_planar or layout.segment != (layout.width, layout.height):
+            # Segments are decoded while the page fills, and the allocator keeps the last band.
+            held = peak = 2 * held + peak
     orientation = tags.get(_Tag.Orientation, 1)
     return Raster(
         layout.width,

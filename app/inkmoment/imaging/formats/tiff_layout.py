@@ -91,6 +91,7 @@ class Layout:
 
     @property
     def segment_bytes(self) -> int:
+        """Of a strip or a tile, with all its planes."""
         return self.segment[0] * self.segment[1] * self.samples * self._sample_bytes
 
     @property
