@@ -5,12 +5,12 @@ PORT ?= 8000
 WORKERS ?= 1
 MODELS := $(notdir $(patsubst %/,%,$(dir $(wildcard models/*/recipe.toml))))
 
-.PHONY: run test lint bench openapi lock models $(addprefix model-,$(MODELS))
+.PHONY: run test lint bench check-bench openapi lock training separator models $(addprefix model-,$(MODELS))
 
 run: .venv/runtime.installed
 	$(BIN)/inkmoment serve --port $(PORT) --workers $(WORKERS)
 
-test: lint
+test: lint $(BIN)/openapi-python-client
 	$(BIN)/pytest $(ARGS)
 
 lint: .venv/dev.installed
@@ -21,6 +21,12 @@ lint: .venv/dev.installed
 
 bench: .venv/benchmarks.installed
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# The benchmarks must start with their own requirements alone, so this has an environment of its own.
+check-bench: requirements/benchmarks.txt
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/pip install --quiet --no-compile -r $<
+	PYTHONPATH=app .venv-bench/bin/python -m benchmarks --check
 
 openapi: .venv/runtime.installed
 	$(BIN)/python -m inkmoment.service.openapi > openapi/openapi.json
@@ -35,6 +41,12 @@ $(addprefix model-,$(MODELS)): model-%: .venv/runtime.installed
 		models/$(MODEL_FILE) is released, and never changes. Set MODEL_VERSION to a new version))
 	$(BIN)/inkmoment train --recipe $* --out models/$(MODEL_FILE)
 
+training: .venv/runtime.installed
+	$(BIN)/pip install --quiet torch==2.13.0
+
+separator: training
+	$(BIN)/python -m inkmoment.training.separator app/inkmoment/ink/separator.safetensors $(ARGS)
+
 LOCK = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 lock: $(BIN)/pip
 	$(BIN)/pip install --quiet uv
@@ -45,6 +57,12 @@ lock: $(BIN)/pip
 $(BIN)/pip:
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+
+# The tests generate a client with this. It pins other versions of our own dependencies.
+$(BIN)/openapi-python-client: | $(BIN)/pip
+	$(PYTHON) -m venv .venv/generator
+	.venv/generator/bin/pip install --quiet openapi-python-client==0.29.1
+	ln -sf ../generator/bin/openapi-python-client $@
 
 .venv/%.installed: requirements/%.txt pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet -r $<

@@ -1,10 +1,14 @@
-"""python -m benchmarks [NAME ...]"""
+"""python -m benchmarks [NAME ...]; or --check, which only imports them all."""
 
 import sys
 from importlib import import_module
 
-QUICK = ("moments", "peers", "fields", "throughput", "pressure")
+QUICK = ("moments", "peers", "fields", "paper", "throughput", "pressure")
 LONG = ("adapting", "training")
+
+if sys.argv[1:] == ["--check"]:
+    print("Imported", *(import_module(f"benchmarks.{name}").__name__ for name in QUICK + LONG))
+    sys.exit()
 
 for name in sys.argv[1:] or QUICK:
     if name not in QUICK + LONG:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from inkmoment.reading.recognizer import Recognizer
     from inkmoment.reading.results import Result
 
-__version__ = "1.1.0"
+__version__ = "1.2.0.dev0"
 __all__ = ["FieldReader", "FieldResult", "InkmomentError", "Recognizer", "Result", "__version__"]
 
 # Imported on first use, so that the command line can set thread counts before NumPy loads.

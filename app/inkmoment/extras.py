@@ -6,14 +6,14 @@ from typing import Any
 from inkmoment.errors import MissingExtraError
 
 
-def from_studies_extra(module: str, purpose: str) -> Any:
+def from_extra(module: str, extra: str, purpose: str) -> Any:
     try:
         return import_module(module)
     except ImportError:
-        raise MissingExtraError(purpose, "studies") from None
+        raise MissingExtraError(purpose, extra) from None
 
 
 def new_figure(width: float = 7, height: float = 4.2) -> Any:
     """A Matplotlib figure that needs no display."""
-    figures = from_studies_extra("matplotlib.figure", "Drawing a figure")
+    figures = from_extra("matplotlib.figure", "studies", "Drawing a figure")
     return figures.Figure((width, height), dpi=110, layout="constrained")

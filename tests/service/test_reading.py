@@ -53,7 +53,7 @@ def test_the_reply(server):
     reply = server.client.post("/recognize?top=2", files={"file": ("پنج <1>.png", FIVE)}).json()
     (result,) = reply["results"]
     assert reply["model"] == "persian-digits"
-    assert reply["version"] == "1.1"
+    assert reply["version"] == "1.2"
     assert len(result["alternatives"]) == 2
     expected = {
         "source": "پنج <1>.png",
@@ -262,7 +262,7 @@ def test_reconstruction_sharpens_with_the_order(server, kind):
 def test_models_and_cards(server):
     assert len(server.client.get("/models").json()["models"]) == 8
     card = server.client.get("/models/persian-digits").json()
-    assert (card["versions"], "Khosravi" in card["card"]) == (["1", "1.1"], True)
+    assert (card["versions"], "Khosravi" in card["card"]) == (["1", "1.1", "1.2"], True)
 
 
 def test_hoda_digits_through_http(server, datasets):

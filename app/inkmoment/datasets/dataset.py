@@ -15,7 +15,7 @@ from inkmoment.datasets.listing import Entry, list_entries
 from inkmoment.errors import DatasetError, InkmomentError
 from inkmoment.imaging.decode import open_pages
 from inkmoment.imaging.page import Limits
-from inkmoment.ink.character import find_ink
+from inkmoment.ink.character import Ink, find_ink
 from inkmoment.model.recipe import Form
 from inkmoment.parallel import Progress, quietly, spread
 from inkmoment.settings import Settings
@@ -35,6 +35,7 @@ class Sample:
     source: str = ""
     weight: float = 1  # how often it comes up in an epoch
     calibrates: bool = True  # False for what must not vouch for a model: drawn, or foreign
+    doubt: float | None = None  # as `Ink` has it
 
 
 @dataclass
@@ -62,7 +63,11 @@ def load_dataset(
                     dataset.skipped.append((entry, ink))
                 else:
                     form = _FORMS.get(entry.form.lower())
-                    dataset.samples.append(Sample(ink, entry.label, entry.file, entry.writer, form))
+                    dataset.samples.append(
+                        Sample(
+                            ink.pixels, entry.label, entry.file, entry.writer, form, doubt=ink.doubt
+                        )
+                    )
             if done % 256 == 0 or done == len(entries):
                 progress("reading images", done / len(entries))
     if not dataset.samples and dataset.skipped:
@@ -99,15 +104,15 @@ def _content(entry: Entry, files: Files, limits: Limits) -> bytes | str:
         return str(error)
 
 
-def _find_inks(contents: list[bytes | str], limits: Limits) -> list[list[Pixels | str]]:
-    def inks(content: bytes | str) -> list[Pixels | str]:
+def _find_inks(contents: list[bytes | str], limits: Limits) -> list[list[Ink | str]]:
+    def inks(content: bytes | str) -> list[Ink | str]:
         if isinstance(content, str):
             return [content]
         try:
             found = [find_ink(page) for page in open_pages(content, limits)]
         except InkmomentError as error:
             return [str(error)]
-        return [BLANK if ink is None else ink.pixels for ink in found]
+        return [ink or BLANK for ink in found]
 
     return [inks(content) for content in contents]
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from inkmoment.arrays import Bools, Floats, Pixels
-from inkmoment.classifiers.calibration import ErrorCurve
+from inkmoment.arrays import Bools, Floats
 from inkmoment.datasets.dataset import Dataset, Sample
 from inkmoment.errors import DatasetError
 from inkmoment.model.model import Model, Rotation
 from inkmoment.parallel import BLOCK, Progress, quietly, spread
-from inkmoment.reading.decision import rejection_for, reported
+from inkmoment.reading.decision import glyph_rejection, reported
 from inkmoment.reading.options import DecisionOptions
+from inkmoment.reading.results import Rejection
 from inkmoment.text import ascii_digits
 
 PROMISES = (0.01, 0.005, 0.001)
@@ -28,7 +28,7 @@ class Evaluation:
     samples: list[Sample]
     answers: list[str]
     confidences: Floats
-    curve: ErrorCurve
+    rejections: dict[float, Rejection | None]  # for each promise
 
     @property
     def correct(self) -> Bools:
@@ -62,13 +62,15 @@ class Evaluation:
         }
 
     def _under(self, max_error: float) -> dict[str, Any]:
-        rejection = rejection_for(self.curve, DecisionOptions.parse({"max_error": max_error}))
-        read = self.confidences >= (rejection.threshold if rejection else 0)
+        rejection = self.rejections[max_error] or Rejection(0, vouched=False)
+        cluttered = [sample.doubt is not None for sample in self.samples]
+        read = self.confidences >= list(map(rejection.needed, cluttered))
+        deciding = (any(cluttered) and rejection.cluttered) or rejection
         return {
             "max_error": max_error,
             "read_rate": float(read.mean()),
             "error_rate": float((~self.correct[read]).mean()) if read.any() else None,
-            "vouched": bool(rejection and rejection.vouched),
+            "vouched": deciding.vouched,
         }
 
 
@@ -81,7 +83,7 @@ def evaluate(
     inked = [i for i, sample in enumerate(samples) if sample.ink.size]
     blocks = [inked[start : start + BLOCK] for start in range(0, len(inked), BLOCK)]
     answers, confidences = [""] * len(samples), np.zeros(len(samples))
-    tasks = ((model, [samples[i].ink for i in block], rotation) for block in blocks)
+    tasks = ((model, [samples[i] for i in block], rotation) for block in blocks)
     for done, (block, shares) in enumerate(
         zip(blocks, spread(_label_shares, tasks), strict=True), 1
     ):
@@ -89,11 +91,17 @@ def evaluate(
         for i, best in zip(block, shares.argmax(axis=1), strict=True):
             answers[i] = model.labels[best]
         progress("evaluating", done / len(blocks))
-    return Evaluation(list(samples), answers, confidences, model.calibration(rotation).curve)
+    rejections = {
+        promise: glyph_rejection(model, rotation, DecisionOptions.parse({"max_error": promise}))
+        for promise in PROMISES
+    }
+    return Evaluation(list(samples), answers, confidences, rejections)
 
 
-def _label_shares(model: Model, inks: list[Pixels], rotation: Rotation) -> Floats:
-    return model.believe(inks, rotation).labels
+def _label_shares(model: Model, samples: list[Sample], rotation: Rotation) -> Floats:
+    return model.believe(
+        [s.ink for s in samples], rotation, doubts=[s.doubt for s in samples]
+    ).labels
 
 
 def in_model_labels(model: Model, samples: Sequence[Sample]) -> list[Sample]:

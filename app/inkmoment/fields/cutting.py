@@ -57,6 +57,7 @@ def split(piece: Piece, paths: list[Floats], severed: list[float]) -> list[Piece
                     piece.parent,
                     crossed,
                     is_part=True,
+                    doubt=piece.doubt,
                 )
             )
     return parts

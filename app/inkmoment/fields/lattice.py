@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from inkmoment.fields import plausibility
+from inkmoment.fields.boxes import Cell
 from inkmoment.fields.cutting import cut_up, split
 from inkmoment.fields.line import Line
 from inkmoment.fields.pieces import Piece, joined
@@ -17,6 +18,10 @@ _SURE = 0.97  # a piece read this surely, and no wider than a digit, is not cut
 _VERY_SURE = 0.995  # the same, when there are fewer pieces than digits
 _WIDEST = 1.6  # digit heights
 _WIDEST_GAP = 0.3
+_CLEAR_GAP = 0.15  # The halves of a broken digit lie closer.
+_WHOLE_DIGIT = 0.7
+_SURELY_EMPTY = 0.7  # the chance that nothing in a box is writing
+_OVERREACH = 0.2  # of a box's width
 _LARGEST_GROUP = 9
 _MOST_PARTS = 150
 _MOST_CANDIDATES = 1500
@@ -102,28 +107,34 @@ def _may_be_one(group: list[Piece], hand: Hand, settled: set[int]) -> bool:
 def boxed_lattice(pieces: list[Piece], line: Line, hand: Hand) -> Lattice | None:
     """One digit to a box: all that is in it, or that without its smaller pieces.
 
-    None where writing lies outside the boxes, since they cannot then be the whole truth.
+    None where the writer has not kept to the boxes, as on squared paper: writing lies outside them,
+    or mostly across their walls, or two digits lie in one.
     """
-    middles = [(left + right) / 2 for left, right in line.boxes]
+    astride = [piece for piece in pieces if _is_astride(piece, line.cells)]
+    if 2 * sum(piece.area for piece in astride) > sum(piece.area for piece in pieces):
+        return None
+    middles = [cell.middle for cell in line.cells]
     borders = [(first + second) / 2 for first, second in pairwise(middles)]
     contents: list[list[Piece]] = [[] for _ in middles]
     for piece in pieces:
-        for part in _parted_at_walls(piece, line.boxes):
+        for part in _parted_at_walls(piece, line.cells):
             place = bisect(borders, part.centre[0])
-            left, right = line.boxes[place]
-            if abs(part.centre[0] - middles[place]) < 0.58 * (right - left):
+            if abs(part.centre[0] - middles[place]) < 0.6 * line.cells[place].width:
                 contents[place].append(part)
             elif plausibility.skip_weight(part, hand) < 1e-3:
                 return None
+    if any(_holds_two(inside, hand) for inside in contents):
+        return None
     lattice = Lattice([], 0)
     for place, inside in enumerate(contents, 1):
-        inside.sort(key=lambda piece: -piece.area)
+        inside.sort(key=lambda piece: -piece.area * (1 - piece.doubt))
         skips = [plausibility.skip_weight(piece, hand) for piece in inside]
-        if not inside or inside[0].area < 0.4 * hand.stroke**2:
+        doubt = math.prod(piece.doubt for piece in inside)
+        if doubt > _SURELY_EMPTY or inside[0].area < 0.4 * hand.stroke**2:
             lattice.empty_boxes.append(place)
             continue
         span = lattice.end, lattice.end + 1
-        if (nothing := 0.1 * math.prod(skips)) > _NEGLIGIBLE:
+        if (nothing := max(doubt, 0.1 * math.prod(skips))) > _NEGLIGIBLE:
             lattice.edges.append(Edge(*span, nothing))
         for kept in sorted({1, min(2, len(inside)), min(3, len(inside)), len(inside)}):
             # What is left out may have come over the wall from a neighbour.
@@ -133,12 +144,25 @@ def boxed_lattice(pieces: list[Piece], line: Line, hand: Hand) -> Lattice | None
     return lattice
 
 
-def _parted_at_walls(piece: Piece, boxes: list[tuple[float, float]]) -> list[Piece]:
+def _is_astride(piece: Piece, cells: list[Cell]) -> bool:
+    reach = (min(c.right - piece.left, piece.right - c.right) / c.width for c in cells[:-1])
+    return max(reach) > _OVERREACH
+
+
+def _holds_two(pieces: list[Piece], hand: Hand) -> bool:
+    tall = sorted(
+        (p for p in pieces if len(p.ink) > _WHOLE_DIGIT * hand.height and p.doubt < 0.1),
+        key=lambda p: p.left,
+    )
+    return any(b.left - a.right > _CLEAR_GAP * hand.height for a, b in pairwise(tall))
+
+
+def _parted_at_walls(piece: Piece, cells: list[Cell]) -> list[Piece]:
     """A piece that reaches well into two boxes is two digits that touch."""
     walls = [
-        right - piece.left
-        for left, right in boxes[:-1]
-        if min(right - piece.left, piece.right - right) > 0.4 * (right - left)
+        cell.right - piece.left
+        for cell in cells[:-1]
+        if min(cell.right - piece.left, piece.right - cell.right) > 0.4 * cell.width
     ]
     return (
         split(piece, [np.full(len(piece.ink), x) for x in walls], [0.0] * len(walls))

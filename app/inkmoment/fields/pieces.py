@@ -1,5 +1,6 @@
 """The connected pieces of a line of writing."""
 
+import math
 from dataclasses import dataclass, field
 
 import cv2
@@ -7,11 +8,15 @@ import numpy as np
 from scipy.ndimage import find_objects
 
 from inkmoment.arrays import Box, Pixels
+from inkmoment.fields.boxes import Cell
 from inkmoment.fields.line import Line
 from inkmoment.ink.character import DETAIL
 from inkmoment.ink.geometry import shrunk
+from inkmoment.ink.separator import doubt_about
 
 MOST_PIECES = 200
+
+_OVERHANG = 0.1  # of a box's height; what is centred further above or below it is not its own
 
 
 @dataclass(slots=True)
@@ -23,6 +28,7 @@ class Piece:
     parent: int = -1  # shared by the parts of one piece that was cut
     severed: float = 0  # the pixels of ink that the cut on its left went through
     is_part: bool = False
+    doubt: float = 0  # the separator's chance that it is not writing
     shape: list[float] = field(default_factory=list)  # the model's probabilities, once it is read
     right: int = field(init=False)
     bottom: int = field(init=False)
@@ -48,23 +54,25 @@ def find_pieces(line: Line) -> list[Piece]:
     owners = numbers.take(inked)
     areas = np.bincount(owners, minlength=count)
     is_writing = (areas >= 4) & (np.bincount(owners, line.ink.take(inked) > 80, count) > 0)
-    if line.printed is not None:  # Leave out the slivers of erased lines.
-        is_writing &= np.bincount(owners, line.printed.take(inked), count) <= 0.9 * areas
     largest = np.argsort(-areas)[: MOST_PIECES + 1]
     windows, pieces = find_objects(numbers), []
     for number in largest[is_writing[largest]].tolist():
         window = rows, columns = windows[number - 1]
         ink = line.ink[window] * (numbers[window] == number)
-        pieces.append(Piece(ink, columns.start, rows.start, int(areas[number]), number))
-    inside = (piece for piece in pieces if _is_between_rules(piece, line))
-    return sorted(inside, key=lambda piece: piece.centre[0])
+        piece = Piece(ink, columns.start, rows.start, int(areas[number]), number)
+        if line.chance is not None:
+            piece.doubt = doubt_about(ink, line.chance[window])
+        if not line.cells or _is_level_with(piece, line.cells):
+            pieces.append(piece)
+    return sorted(pieces, key=lambda piece: piece.centre[0])
 
 
-def _is_between_rules(piece: Piece, line: Line) -> bool:
-    if line.top is None or line.bottom is None:
-        return True
+def _is_level_with(piece: Piece, cells: list[Cell]) -> bool:
     x, y = piece.centre
-    return bool(line.top.item(int(x)) < y < line.bottom.item(int(x)))
+    nearest = min(cells, key=lambda cell: abs(cell.middle - x))
+    return (
+        nearest.top - _OVERHANG * nearest.height < y < nearest.bottom + _OVERHANG * nearest.height
+    )
 
 
 def box_around(pieces: list[Piece]) -> Box:
@@ -82,6 +90,6 @@ def joined(pieces: list[Piece]) -> Piece:
         ink[piece.top - top : piece.bottom - top, piece.left - left : piece.right - left] |= (
             piece.ink
         )
-    return Piece(
-        ink, left, top, sum(piece.area for piece in pieces), is_part=any(p.is_part for p in pieces)
-    )
+    area, is_part = sum(piece.area for piece in pieces), any(piece.is_part for piece in pieces)
+    believed = math.prod({piece.parent: 1 - piece.doubt for piece in pieces}.values())
+    return Piece(ink, left, top, area, is_part=is_part, doubt=1 - believed)

@@ -82,11 +82,11 @@ def _dash_likeness(piece: Piece, hand: Hand) -> float:
 
 
 def skip_weight(piece: Piece, hand: Hand) -> float:
-    """For leaving a piece out, as dust, a stray mark or a dash between groups."""
+    """For leaving a piece out, as dust, print, a stray mark or a dash between groups."""
     blots = piece.area / hand.stroke**2
     as_dust = math.exp(-1.2 - _over(blots, 0.4, 0.22))
     as_stray = math.exp(-2 - _under(abs(hand.rise(piece)), 0.8, 0.12) - _over(blots, 4, 3))
-    return max(as_dust, as_stray, 0.5 * _dash_likeness(piece, hand))
+    return max(as_dust, as_stray, 0.5 * _dash_likeness(piece, hand), piece.doubt)
 
 
 def parting_weight(before: Piece, after: Piece, hand: Hand) -> float:

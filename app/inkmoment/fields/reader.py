@@ -20,6 +20,7 @@ from inkmoment.fields.scoring import weighed_lattices
 from inkmoment.fields.search import Labels, Pattern, Reading, Search
 from inkmoment.imaging.decode import ImageInput
 from inkmoment.imaging.page import Limits
+from inkmoment.ink.separator import MOST_DOUBT
 from inkmoment.model.manifest import Calibration
 from inkmoment.model.model import Model
 from inkmoment.reading import decision
@@ -105,7 +106,7 @@ class FieldReader:
             lattices = weighed_lattices(self._model, [each[1:] for each in written], lengths)
             for (result, line, _), lattice in zip(written, lattices, strict=True):
                 fitting = pattern
-                if places := _missing_places(lattice, len(line.boxes), lengths):
+                if places := _missing_places(lattice, len(line.cells), lengths):
                     detail = f"The box at place {', '.join(map(str, places))} is empty."
                     result.empty_places, result.reason = places, Cause("empty_box", detail)
                     fitting = pattern.of_any_length()
@@ -240,6 +241,11 @@ def _pieces(result: FieldResult, line: Line) -> list[Piece]:
     if pieces := find_pieces(line):
         result.status, result.confidence = "rejected", 0.0
         result.box = line.on_page(box_around(pieces))
+    if pieces and line.doubt > MOST_DOUBT:
+        result.reason = Cause(
+            "not_a_field", "These marks seem to be print, ruling or show-through."
+        )
+        return []
     if len(pieces) > MOST_PIECES:
         result.reason = Cause("not_a_field", "There are too many marks for one line of digits.")
         return []

@@ -21,7 +21,7 @@ def weighed_lattices(
     drafts, first = [], []
     for line, pieces in lines:
         hand = measure_hand(pieces, line)
-        has_boxes = len(line.boxes) >= min(lengths, default=2)
+        has_boxes = len(line.cells) >= min(lengths, default=2)
         boxed = boxed_lattice(pieces, line, hand) if has_boxes else None
         drafts.append((boxed, pieces, hand))
         first += _unread(boxed) if boxed else pieces
@@ -51,7 +51,9 @@ def _weigh(lattice: Lattice, hand: Hand, model: Model) -> None:
     for edge in lattice.edges:
         if edge.piece:
             weights = digit_weights(edge.piece, hand, model.labels, zero, five)
-            edge.digits = [edge.weight * weight + 1e-30 for weight in weights]
+            edge.digits = [
+                edge.weight * (1 - edge.piece.doubt) * weight + 1e-30 for weight in weights
+            ]
             genuine = min(1.0, max(sum(edge.piece.shape), 2 * sum(weights)))
             edge.genuine = genuine / (genuine + _RARER_SCRIBBLES * (1 - genuine))
             edge.weight = sum(edge.digits)

@@ -25,14 +25,14 @@ class Hand:
 
 def measure_hand(pieces: list[Piece], line: Line) -> Hand:
     stroke = max(1.0, stroke_width(line.ink))
-    boxes = _mended_boxes(pieces, stroke)
+    boxes = _mended_boxes([piece for piece in pieces if piece.doubt < 0.5] or pieces, stroke)
     tallest = max(bottom - top for _, top, _, bottom in boxes)
     tall = [box for box in boxes if box[3] - box[1] >= 0.55 * tallest]
     height = fmean([bottom - top for _, top, _, bottom in tall])
     # Where every piece is a dot, the pen and the boxes tell how large a digit would be.
     height = max(height, 5 * stroke if height < 4 * stroke else 0)
-    if line.top is not None and line.bottom is not None:
-        height = max(height, 0.2 * float((line.bottom - line.top).mean()))
+    if line.cells:
+        height = max(height, 0.2 * fmean(cell.height for cell in line.cells))
     centres = [((left + right) / 2, (top + bottom) / 2) for left, top, right, bottom in tall]
     middle, level = map(fmean, zip(*centres, strict=True))
     # Few digits say little about the slope, so it is drawn towards level.

@@ -10,9 +10,8 @@ from inkmoment.arrays import Floats, Pixels
 
 Narrowing: TypeAlias = Callable[[NDArray[Any]], Pixels]
 
-# Stretching stops when the flattest tiles deviate by this many grey levels, as in a clean scan.
-# At twice as much, blank paper that is unevenly lit is taken for writing.
-_GRAIN = 1.25
+# Stretching stops when the flattest tiles deviate by this many grey levels, as in an ordinary scan.
+_GRAIN = 2.5
 _DARK_PAPER = 1 / 3  # of the way up its range; blank paper lies in the middle
 _TILE = 6  # pixels: the grain is measured in squares this small, so that many hold no writing
 _FEWEST_TILES = 16  # a picture of fewer is a tight crop of a dot, and shows no paper

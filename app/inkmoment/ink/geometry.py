@@ -75,3 +75,15 @@ def stroke_width(ink: Pixels) -> float:
     mask = (ink > 100).view(np.uint8)
     outlines, _ = cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)
     return 2 * cv2.countNonZero(mask) / max(1, sum(len(outline) + 2 for outline in outlines))
+
+
+def resized(pixels: Pixels, height: int, width: int) -> Pixels:
+    """Averaged down, or enlarged smoothly."""
+    if pixels.shape[:2] == (height, width):
+        return pixels
+    while len(pixels) >= 4 * height and pixels.shape[1] >= 4 * width:  # Halving is the fast kind.
+        pixels = cv2.resize(pixels, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+    is_smaller = height * width < len(pixels) * pixels.shape[1]
+    return cv2.resize(
+        pixels, (width, height), interpolation=cv2.INTER_AREA if is_smaller else cv2.INTER_CUBIC
+    )

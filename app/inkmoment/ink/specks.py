@@ -1,4 +1,4 @@
-"""Decide which connected pieces are the writing, and which are dust or the remains of lines.
+"""Decide which connected pieces of a clean image are the character, and which are dust.
 
 The Persian zero is a dot and letters carry dots, so no piece goes for being small alone.
 """
@@ -14,7 +14,6 @@ from inkmoment.arrays import Ints, Pixels
 _NEAR = 0.9
 # A piece with this share of the heaviest one's ink belongs to the writing wherever it lies.
 _SUBSTANTIAL = 0.3
-_EDGE_BAND = 0.14  # of the image
 THUMBNAIL = 40  # pixels; in an image no larger, a dot can be a single faint one
 _MOST_PIECES = 300  # no character or word has more; bounds the work on a page of noise
 
@@ -29,20 +28,6 @@ class Piece(NamedTuple):
     mass: float
 
 
-def speck_area(stats: Ints, shape: tuple[int, ...]) -> int:
-    """The largest area that scattered noise reaches in this image; 0 where there is none.
-
-    `stats` has a row a piece: x, y, width, height, area.
-    """
-    if len(stats) < 5 or len(specks := stats[stats[:, 4] <= 2]) < 5:
-        return 0
-    # Noise is everywhere, while the crumbs of a broken stroke keep to the character.
-    spread = np.ptp(specks[:, :2], axis=0) / (shape[1], shape[0])
-    if spread.min() < 0.6 or (len(specks) < 40 and len(specks) < 0.004 * shape[0] * shape[1]):
-        return 0
-    return 3 if len(specks) < 30 else 5 if len(specks) < 300 else 8
-
-
 def _pieces(stats: Ints, numbers: Ints, strength: Pixels) -> list[Piece]:
     masses = np.bincount(numbers.ravel(), strength.ravel()).tolist()
     rows = list(enumerate(stats.tolist()))[1:]
@@ -51,26 +36,10 @@ def _pieces(stats: Ints, numbers: Ints, strength: Pixels) -> list[Piece]:
     return [Piece(n, x, y, x + w, y + h, area, masses[n]) for n, (x, y, w, h, area) in rows]
 
 
-def _is_line_remnant(piece: Piece, shape: tuple[int, ...]) -> bool:
-    """A thin piece that runs along an edge of the image, at that edge."""
-    rows, columns = shape
-    width, height = piece.right - piece.left, piece.bottom - piece.top
-    length = max(width, height)
-    if (
-        length * length < 12 * piece.area
-        or length < 0.25 * min(shape)
-        or min(shape) < 0.3 * max(shape)
-    ):
-        return False
-    if width > height:
-        return piece.bottom <= _EDGE_BAND * rows or piece.top >= (1 - _EDGE_BAND) * rows
-    return piece.right <= _EDGE_BAND * columns or piece.left >= (1 - _EDGE_BAND) * columns
-
-
 def writing(stats: Ints, numbers: Ints, strength: Pixels) -> list[Piece]:
     """Grow the writing outwards from its heaviest piece, given the connected components."""
     shape = strength.shape
-    pieces = [p for p in _pieces(stats, numbers, strength) if not _is_line_remnant(p, shape)]
+    pieces = _pieces(stats, numbers, strength)
     if len(pieces) < 2:
         return pieces
 

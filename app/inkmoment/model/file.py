@@ -111,5 +111,6 @@ def _assembled(manifest: Manifest, arrays: dict[str, Floats]) -> Model:
 def _digest(arrays: dict[str, Floats]) -> str:
     digest = hashlib.sha256()
     for name in sorted(arrays):
-        digest.update(name.encode() + arrays[name].tobytes())
+        digest.update(name.encode())
+        digest.update(np.ascontiguousarray(arrays[name]).data)
     return digest.hexdigest()

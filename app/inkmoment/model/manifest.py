@@ -29,6 +29,8 @@ class Manifest(BaseModel):
         Field(min_length=2),
     ]
     upright: Calibration = Calibration()
+    # For upright images that needed the separator. Without it, `upright` serves for these too.
+    cluttered: Calibration | None = None
     any_rotation: Calibration = Calibration()
     field: Calibration = Calibration()
     field_of_known_length: Calibration | None = None  # without it, `field` serves for these too

@@ -50,20 +50,33 @@ class Model:
         self._has_forms = any(form for _, form in manifest.classes)
         self._upright_outputs = len(manifest.classes) + manifest.has_non_character
 
-    def calibration(self, turn: Rotation) -> Calibration:
-        return self.manifest.any_rotation if turn == "any" else self.manifest.upright
+    def calibration(self, turn: Rotation, cluttered: bool = False) -> Calibration:
+        if turn == "any":
+            return self.manifest.any_rotation
+        return (cluttered and self.manifest.cluttered) or self.manifest.upright
 
     def believe(
-        self, inks: Sequence[Pixels], turn: Rotation = "upright", look_again: bool = True
+        self,
+        inks: Sequence[Pixels],
+        turn: Rotation = "upright",
+        look_again: bool = True,
+        doubts: Sequence[float | None] | None = None,
     ) -> Beliefs:
+        """`doubts` are those of each `Ink`; without them, all were clean."""
         scores = (
             self.turned_scores(inks)
             if turn == "any"
             else self.upright_scores(inks, look_again)[:, None]
         )
-        return self.beliefs_from(scores, self.calibration(turn).temperature)
+        clean, cluttered = (self.calibration(turn, own).temperature for own in (False, True))
+        if doubts is None or all(doubt is None for doubt in doubts):
+            return self.beliefs_from(scores, clean)
+        temperatures = np.array([[clean if doubt is None else cluttered] for doubt in doubts])
+        beliefs = self.beliefs_from(scores, temperatures)
+        beliefs.labels *= np.array([[1 - (doubt or 0)] for doubt in doubts])
+        return beliefs
 
-    def beliefs_from(self, scores: Floats, temperature: float) -> Beliefs:
+    def beliefs_from(self, scores: Floats, temperature: float | Floats) -> Beliefs:
         """`scores` is (count, views, outputs): the upright view alone, or one for each angle."""
         shares = softmax(scores.reshape(len(scores), -1) / temperature)
         classes = shares.reshape(scores.shape)[..., : len(self._label_of)]

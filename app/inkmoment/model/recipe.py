@@ -46,7 +46,9 @@ class Preprocess(_Section):
 
 class Training(_Section):
     distortion: Annotated[float, Field(ge=0, le=3)] = 0
-    # These two are left out when unset, so that a replica of release 1.0 still opens the model.
+    # These four are left out when unset, so that an older replica still opens the model.
+    on_paper: Annotated[float, Field(ge=0, le=10, exclude_if=lambda value: not value)] = 0
+    echoes: Annotated[int, Field(ge=0, le=8, exclude_if=lambda value: not value)] = 0
     stretch: Annotated[float, Field(ge=0, le=1, exclude_if=lambda value: not value)] = 0
     faithful_redrawing: Annotated[bool, Field(exclude_if=lambda value: not value)] = False
     redrawn: Share = 0

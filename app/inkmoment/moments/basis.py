@@ -100,7 +100,8 @@ def moment_basis(
         for n, polynomial in zip(orders(family, m, order), polynomials, strict=True):
             if (row := row_of.get((n, m))) is not None:
                 matrix[row : row + 2, inside] = (n + 1) * polynomial[radius_of] * wave
-    matrix[np.abs(matrix) < 1e-25] = 0  # Subnormal products would slow every later multiplication.
+    for values in matrix:  # A row at a time, since the whole is too large to copy.
+        values[np.abs(values) < 1e-25] = 0  # Subnormal products would slow every multiplication.
     matrix.flags.writeable = False
     listed = np.array(pairs, int).reshape(-1, 2)
     return Basis(size, diameter, listed, inside, matrix, _quarters(matrix, listed[:, 1], size))

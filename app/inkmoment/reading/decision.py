@@ -5,9 +5,9 @@ import numpy as np
 from inkmoment.arrays import Bools, Floats
 from inkmoment.classifiers.calibration import ErrorCurve
 from inkmoment.errors import OptionError
-from inkmoment.model.model import Model
+from inkmoment.model.model import Model, Rotation
 from inkmoment.reading.options import DecisionOptions
-from inkmoment.reading.results import Cause, Rejection
+from inkmoment.reading.results import Cause, Rejection, Threshold
 from inkmoment.text import ascii_digits, tidy
 
 # People do write what a form forbids. Leaving such labels a little weight makes a clear one a
@@ -54,12 +54,23 @@ def rejection_for(curve: ErrorCurve, options: DecisionOptions, parts: int = 1) -
     return rejection
 
 
-def too_doubtful(confidence: float, rejection: Rejection | None) -> Cause | None:
-    if rejection is None or confidence >= rejection.threshold:
+def glyph_rejection(model: Model, turn: Rotation, options: DecisionOptions) -> Rejection | None:
+    clean, cluttered = (
+        rejection_for(model.calibration(turn, own).curve, options) for own in (False, True)
+    )
+    if clean and cluttered and cluttered.threshold > clean.threshold:
+        clean.cluttered = Threshold(cluttered.threshold, cluttered.vouched)
+    return clean
+
+
+def too_doubtful(
+    confidence: float, rejection: Rejection | None, cluttered: bool = False
+) -> Cause | None:
+    if rejection is None or confidence >= (needed := rejection.needed(cluttered)):
         return None
     return Cause(
         "low_confidence",
-        f"The confidence is {confidence:g}, and {rejection.threshold:g} is needed.",
+        f"The confidence is {confidence:g}, and {needed:g} is needed.",
     )
 
 

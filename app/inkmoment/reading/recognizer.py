@@ -93,13 +93,13 @@ class Recognizer:
                 return results
 
     def _work_out_rules(self, options: GlyphOptions) -> tuple[Bools, Rejection | None]:
-        curve = self.model.calibration(options.rotation).curve
         allowed = decision.allowed_labels(self.model, options.only)
-        return allowed, decision.rejection_for(curve, options)
+        return allowed, decision.glyph_rejection(self.model, options.rotation, options)
 
     def _decide(self, found: list[tuple[Result, Ink]], options: GlyphOptions) -> None:
         model, (allowed, rejection) = self.model, self._rules(options)
-        beliefs = model.believe([ink.pixels for _, ink in found], options.rotation)
+        inks, doubts = zip(*((ink.pixels, ink.doubt) for _, ink in found), strict=True)
+        beliefs = model.believe(inks, options.rotation, doubts=doubts)
         probabilities, order = beliefs.labels, -beliefs.labels
         if options.only:
             probabilities = decision.restricted(probabilities, allowed)
@@ -115,7 +115,7 @@ class Recognizer:
             ]
             if beliefs.angles is not None:
                 result.angle = round(float(beliefs.angles[row, best]), 1)
-            if reason := decision.too_doubtful(shares[0], rejection):
+            if reason := decision.too_doubtful(shares[0], rejection, ink.doubt is not None):
                 result.status = "rejected"
                 result.reason = (
                     decision.NOT_A_CHARACTER if beliefs.labels[row].sum() < 0.5 else reason

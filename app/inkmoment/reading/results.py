@@ -59,10 +59,21 @@ class Result(Outcome):
 
 
 @dataclass(slots=True)
+class Threshold:
+    threshold: float
+    vouched: bool
+
+
+@dataclass(slots=True)
 class Rejection:
     """The confidence that a read needed. `vouched` is false, with a `warning`, where the model's
-    held-out data was too little to show the `max_error` asked for."""
+    held-out data was too little to show the `max_error` asked for. `cluttered` is given where
+    images that are not clean scans needed more."""
 
     threshold: float
     vouched: bool = True
     warning: str | None = None
+    cluttered: Threshold | None = None
+
+    def needed(self, cluttered: bool) -> float:
+        return self.cluttered.threshold if cluttered and self.cluttered else self.threshold

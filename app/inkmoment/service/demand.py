@@ -28,7 +28,7 @@ _LIGHT_BYTES = 16 * 2**20
 # Seconds, on one core.
 GLYPH_SECONDS = 2e-4
 TURNED_GLYPH_SECONDS = 5e-3
-FIELD_SECONDS = 6e-3
+FIELD_SECONDS = 1e-2
 _PIXEL_SECONDS = 1e-8  # to decode and reduce
 _VALUE_SECONDS = 2e-7  # to write as JSON
 _PRODUCT_SECONDS = 1e-10  # a multiplication by a basis

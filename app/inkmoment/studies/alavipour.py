@@ -13,7 +13,7 @@ from inkmoment.classifiers import BackpropNetwork, ImprovedKNN, RBFNetwork
 from inkmoment.classifiers.base import Classifier
 from inkmoment.datasets.dataset import Sample
 from inkmoment.studies.study import Study, features_of, labels_of, percent_right, with_output
-from inkmoment.synthesis.noise import gaussian, ink_of, salt_and_pepper
+from inkmoment.synthesis.noise import gaussian, ink_on, salt_and_pepper
 
 _COUNTS = (3, 4, 5, 6, 8, 10, 13, 15, 17, 23, 25)
 _LEVELS = (0.01, 0.02, 0.03, 0.04, 0.05, 0.06)
@@ -173,5 +173,5 @@ def _noise(bench: _Bench) -> None:
 
 
 def _noisy(sample: Sample, name: str, level: float, rng: np.random.Generator) -> Sample:
-    ink = ink_of(_NOISES[name](np.pad(255 - sample.ink, 4, constant_values=255), level, rng))
-    return replace(sample, ink=np.zeros((1, 1), np.uint8) if ink is None else ink)
+    ink = ink_on(_NOISES[name](np.pad(255 - sample.ink, 4, constant_values=255), level, rng))
+    return replace(sample, ink=np.zeros((1, 1), np.uint8) if ink is None else ink.pixels)

@@ -15,7 +15,7 @@ from sklearn.model_selection import StratifiedKFold
 from inkmoment.arrays import Bools, Floats, Ints
 from inkmoment.classifiers.base import Classifier
 from inkmoment.errors import OptionError
-from inkmoment.extras import from_studies_extra
+from inkmoment.extras import from_extra
 from inkmoment.parallel import Progress, quietly, spread
 from inkmoment.storage import write_atomically
 
@@ -60,7 +60,7 @@ def select_features(
     Error is 2-fold, on half the samples. `checkpoint` is written after every generation, and a
     search goes on from it exactly as if it had not stopped.
     """
-    from_studies_extra("pymoo", _PURPOSE)
+    from_extra("pymoo", "studies", _PURPOSE)
     started, half = time.monotonic(), _half(y, budget.seed)
     X, y = X[half], y[half]
     identity = hashlib.sha256(

@@ -5,7 +5,7 @@ import numpy as np
 
 from inkmoment.arrays import Pixels
 from inkmoment.imaging.page import Page
-from inkmoment.ink.character import find_ink
+from inkmoment.ink.character import Ink, find_ink
 from inkmoment.ink.geometry import shrunk, trimmed
 
 
@@ -30,9 +30,8 @@ def dusty(ink: Pixels, rng: np.random.Generator) -> Pixels:
     return trimmed(canvas)
 
 
-def ink_of(grey: Pixels) -> Pixels | None:
-    ink = find_ink(Page(grey.shape[1], grey.shape[0], lambda _: grey))
-    return None if ink is None else ink.pixels
+def ink_on(pixels: Pixels) -> Ink | None:
+    return find_ink(Page(pixels.shape[1], pixels.shape[0], lambda _: pixels))
 
 
 def rescanned(ink: Pixels, rng: np.random.Generator, smallest: int) -> Pixels:
@@ -48,8 +47,8 @@ def rescanned(ink: Pixels, rng: np.random.Generator, smallest: int) -> Pixels:
         page = cv2.threshold(page, rng.uniform(110, 200), 255, cv2.THRESH_BINARY)[1]
     else:
         page = cv2.GaussianBlur(page, (0, 0), rng.uniform(0.4, 1.0))
-    found = ink_of(page)
+    found = ink_on(page)
     # Where the scan lost much of the character, its label no longer holds.
-    if found is None or not 0.8 < max(found.shape) / max(small.shape) < 1.4:
+    if found is None or not 0.8 < max(found.box[2:]) / max(small.shape) < 1.4:
         return ink
-    return found
+    return found.pixels

@@ -16,7 +16,7 @@ from inkmoment.model.model import Model
 from inkmoment.model.recipe import Recipe
 from inkmoment.parallel import Progress
 from inkmoment.training.augmentation import Augmenter, encode
-from inkmoment.training.defaults import epochs_for, holdout_share
+from inkmoment.training.defaults import epochs_for, holdout_share, on_paper_share
 from inkmoment.training.fitting import classes_of, rehearsal_means
 
 _RATE = 0.0007  # a third of the rate that a new network takes
@@ -41,7 +41,12 @@ def adapting_recipe(base: Model, count: int) -> Recipe:
             "dropout": _DROPOUT,
             "batch": 128,
         },
-        training={"holdout": holdout_share(count), "refit": False},
+        training={
+            "holdout": holdout_share(count),
+            "refit": False,
+            "echoes": 0,
+            "on_paper": on_paper_share(count),
+        },
     )
 
 
@@ -60,7 +65,7 @@ def adapt_model(
     if added:
         classifier.set_params(rate=2 * _RATE)
     augmenter = Augmenter(samples, manifest)
-    stream = _with_rehearsal(augmenter.varied(classifier.epochs), base, places, recipe.seed)
+    stream = _with_rehearsal(augmenter.echoed(classifier.epochs), base, places, recipe.seed)
     total = 2 * augmenter.count(classifier.epochs)
     classifier.fit_stream(
         stream, total, manifest.outputs, start, lambda done: progress("fitting", done)

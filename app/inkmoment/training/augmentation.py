@@ -1,5 +1,6 @@
 """What a classifier is shown: samples in other hands, pens and scans, and what is no character."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -15,9 +16,11 @@ from inkmoment.synthesis.distortion import distorted, stretched
 from inkmoment.synthesis.noise import dusty, rescanned
 from inkmoment.synthesis.pens import centre_line, redrawn, survives_thinning
 from inkmoment.synthesis.scribbles import non_character
+from inkmoment.training.paper import on_paper
 
 # The share left undistorted, since resampling smooths what a scanner leaves sharp.
 _AS_WRITTEN = 0.1
+_ECHOED_BLOCKS = 100
 
 
 class Augmenter:
@@ -26,6 +29,8 @@ class Augmenter:
     def __init__(self, samples: Sequence[Sample], manifest: Manifest) -> None:
         self._manifest, self._training = manifest, manifest.recipe.training
         self._encoder = Encoder(manifest.recipe)
+        count = round(self._training.on_paper * len(samples))
+        samples = [*samples, *on_paper(samples, count, manifest.recipe.seed)]
         number_of = {pair: number for number, pair in enumerate(manifest.classes)}
         self.classes = np.array([number_of[sample.label, sample.form] for sample in samples])
         self._weights = np.array([sample.weight for sample in samples])
@@ -33,15 +38,29 @@ class Augmenter:
         self._lines: dict[int, Pixels | None] = {}
 
     def count(self, epochs: int) -> int:
-        """About how many rows `varied` gives."""
+        """About how many rows `echoed` gives."""
         extra = self._training.non_characters + self._training.turned
-        return round(epochs * float(self._weights.sum()) * (1 + extra))
+        return round(
+            epochs * float(self._weights.sum()) * (1 + extra) * (1 + self._training.echoes)
+        )
 
     def plain(self) -> Floats:
         return encode(self._encoder, self._inks)
 
     def varied(self, epochs: int, extras_only: bool = False) -> Iterator[tuple[Floats, Ints]]:
         return spread(_block, self._tasks(epochs, extras_only))
+
+    def echoed(self, epochs: int) -> Iterator[tuple[Floats, Ints]]:
+        """As `varied`, with earlier blocks shown again: making one costs more than learning it."""
+        rng, echoes = np.random.default_rng(self._manifest.recipe.seed), self._training.echoes
+        recent: deque[tuple[Floats, Ints]] = deque(maxlen=_ECHOED_BLOCKS * bool(echoes))
+        for block in self.varied(epochs):
+            yield block
+            recent.append(block)
+            for _ in range(echoes):
+                features, classes = recent[rng.integers(len(recent))]
+                order = rng.permutation(len(classes))
+                yield features[order], classes[order]
 
     def _tasks(self, epochs: int, extras_only: bool) -> Iterator[tuple[object, ...]]:
         rng = np.random.default_rng(self._manifest.recipe.seed)

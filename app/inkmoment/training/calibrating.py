@@ -18,7 +18,10 @@ from inkmoment.parallel import BLOCK
 from inkmoment.reading.recognizer import Recognizer
 from inkmoment.synthesis.fields import Composer, Ruling
 from inkmoment.training.augmentation import vary
+from inkmoment.training.paper import on_paper
 
+_FEWEST_APART = 200  # enough to vouch for one error in a hundred
+_ENOUGH_CLUTTERED = 2000
 _MOST_VARIED = 4000
 _MOST_TURNED = 2500
 _MOST_FIELDS = 1500
@@ -34,13 +37,27 @@ def calibrate(model: Model, held_out: Sequence[Sample]) -> None:
 
 
 def calibrate_upright(model: Model, held_out: Sequence[Sample]) -> None:
+    """Clean images and those that needed the separator apart, where there are enough of each."""
+    recipe = model.manifest.recipe
+    clean = [sample for sample in held_out if sample.doubt is None]
+    cluttered = [sample for sample in held_out if sample.doubt is not None]
+    if recipe.training.on_paper and len(clean) >= _FEWEST_APART:
+        # Where real forms are few, made-up ones make up the number.
+        count = min(2 * len(clean), max(0, _ENOUGH_CLUTTERED - len(cluttered)))
+        cluttered += on_paper(held_out, count, recipe.seed)
+    is_apart = min(len(clean), len(cluttered)) >= _FEWEST_APART
+    model.manifest.upright = _upright(model, clean if is_apart else held_out)
+    model.manifest.cluttered = _upright(model, cluttered) if is_apart else None
+
+
+def _upright(model: Model, samples: Sequence[Sample]) -> Calibration:
     """The temperature also sees poorer copies, since other people's scans are harder than these."""
     recipe = model.manifest.recipe
     rng = np.random.default_rng(recipe.seed)
-    some = _some(held_out, _MOST_VARIED, rng)
-    inks = [s.ink for s in held_out] + [vary(s.ink, recipe.training, rng) for s in some]
+    some = _some([sample for sample in samples if sample.doubt is None], _MOST_VARIED, rng)
+    inks = [s.ink for s in samples] + [vary(s.ink, recipe.training, rng) for s in some]
     scores = _in_blocks(model.upright_scores, inks)
-    model.manifest.upright = _calibration(model, scores[:, None], [*held_out, *some], len(held_out))
+    return _calibration(model, scores[:, None], [*samples, *some], len(samples))
 
 
 def _calibrate_any_rotation(model: Model, held_out: Sequence[Sample]) -> None:
@@ -60,9 +77,8 @@ def _calibration(model: Model, scores: Floats, samples: Sequence[Sample], real: 
     temperature = fit_temperature(scores.reshape(len(scores), -1), truth.reshape(len(scores), -1))
     shares = model.beliefs_from(scores[:real], temperature).labels
     correct = np.array(model.labels)[shares.argmax(axis=1)] == labels[:real]
-    return Calibration(
-        temperature=temperature, curve=ErrorCurve.measure(shares.max(axis=1), correct)
-    )
+    confidences = shares.max(axis=1) * [1 - (sample.doubt or 0) for sample in samples[:real]]
+    return Calibration(temperature=temperature, curve=ErrorCurve.measure(confidences, correct))
 
 
 def _calibrate_fields(model: Model, held_out: Sequence[Sample]) -> None:

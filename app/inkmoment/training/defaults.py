@@ -8,10 +8,15 @@ from inkmoment.datasets.dataset import Sample
 from inkmoment.model.recipe import Recipe
 
 _ENOUGH_HELD_OUT = 7000  # to vouch for one error in a thousand
+_ENOUGH_ON_PAPER = 4000  # copies, each of which takes as long as ten epochs of its sample
 
 
 def holdout_share(count: int) -> float:
     return round(float(np.clip(_ENOUGH_HELD_OUT / count, 0.01, 0.2)), 3)
+
+
+def on_paper_share(count: int) -> float:
+    return round(min(0.3, _ENOUGH_ON_PAPER / count), 3)
 
 
 def epochs_for(count: int) -> int:
@@ -47,6 +52,7 @@ def default_recipe(samples: Sequence[Sample]) -> Recipe:
             },
             "training": {
                 "distortion": 1,
+                "on_paper": on_paper_share(count),
                 "redrawn": 0.15,
                 "rescanned": 0.08,
                 "rescan_size": 56 if words else 20 if digits else 28,

@@ -31,7 +31,7 @@ def fit_model(recipe: Recipe, samples: Sequence[Sample], progress: Progress = qu
     if isinstance(classifier, MLP):
         epochs = classifier.epochs
         classifier.fit_stream(
-            augmenter.varied(epochs),
+            augmenter.echoed(epochs),
             augmenter.count(epochs),
             manifest.outputs,
             progress=lambda done: progress("fitting", done),

@@ -1,14 +1,12 @@
 """Directories of valid postal codes."""
 
 import asyncio
-import multiprocessing
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from dataclasses import dataclass
 
 from fastapi import APIRouter, Request
 
-from inkmoment.errors import OverloadedError
 from inkmoment.fields.code_list import store_list
+from inkmoment.processes import run_apart
 from inkmoment.service.bodies import save_file
 from inkmoment.service.examples import raw_body
 from inkmoment.service.problems import documented
@@ -57,15 +55,7 @@ async def put_directory(name: str, request: Request, worker: ForAdmin) -> Direct
         if path.stat().st_size < _SMALL_LIST:
             await asyncio.to_thread(store_list, path, name, worker.settings)
         else:
-            process = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
-            try:
-                await asyncio.wrap_future(process.submit(store_list, path, name, worker.settings))
-            except BrokenExecutor:
-                raise OverloadedError(
-                    "Reading the list was cut off, perhaps for lack of memory."
-                ) from None
-            finally:
-                process.shutdown(wait=False)
+            await run_apart("Reading the list", store_list, path, name, worker.settings)
     return show_directory(name, worker)
 
 

@@ -61,7 +61,7 @@ class JobList:
     "/train",
     summary="Train a model on labelled scans",
     status_code=202,
-    responses=documented(400, 404, 408, 413, 503, 507),
+    responses=documented(400, 404, 408, 413, 415, 503, 507),
     openapi_extra={
         "requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _FORM}}}
     },

@@ -1,0 +1,1 @@
+"""Building the ink separator from made-up scenes. Fitting it needs the training extra."""

@@ -1,0 +1,105 @@
+"""The handwriting and the fonts that the separator's scenes are made of."""
+
+import gzip
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from inkmoment.arrays import Pixels
+from inkmoment.datasets.archive import open_files
+from inkmoment.datasets.listing import list_entries
+from inkmoment.datasets.sources import find_dataset
+from inkmoment.imaging.decode import open_pages
+from inkmoment.imaging.page import Limits
+from inkmoment.ink.clean import clean_marks, has_margin
+from inkmoment.ink.geometry import shrunk, trimmed
+from inkmoment.settings import Settings
+from inkmoment.synthesis.scenes.handwriting import Handwriting, Specimen
+from inkmoment.synthesis.scenes.labels import Labels
+
+# Sets of clean scans, and how many groups of specimens each gives: the more, the commoner.
+CHARACTERS = {
+    "hoda-digits-train": 6,
+    "hoda-letters-train": 4,
+    "hmbd-train": 4,
+    "mnist": 2,
+    "omniglot-gurmukhi-train": 1,
+    "gurmukhi-digits-train": 1,
+}
+WORDS = {"poh-words-train": 1500, "poh-amounts-train": 341}
+_GROUP = 600  # specimens
+_LARGEST = 72  # pixels: no scene draws a character much taller
+_WORD_HEIGHT = 1.25  # against a character's, for its ascenders and descenders
+
+_ARABIC_FONTS = (
+    "Amiri-Bold.ttf",
+    "Amiri-Regular.ttf",
+    "DejaVuSans.ttf",
+    "FreeFarsi.ttf",
+    "NotoKufiArabic-Regular.ttf",
+    "NotoNaskhArabic-Bold.ttf",
+    "NotoNaskhArabic-Regular.ttf",
+    "NotoSansArabic-Bold.ttf",
+    "NotoSansArabic-Regular.ttf",
+    "Scheherazade-Regular.ttf",
+)
+_LATIN_FONTS = (
+    "DejaVuSans-Bold.ttf",
+    "DejaVuSerif.ttf",
+    "LiberationMono-Regular.ttf",
+    "LiberationSans-Regular.ttf",
+    "LiberationSansNarrow-Bold.ttf",
+    "LiberationSerif-Italic.ttf",
+    "LiberationSerif-Regular.ttf",
+)
+
+
+def load_labels(settings: Settings) -> Labels:
+    return Labels(_ARABIC_FONTS, _LATIN_FONTS, settings.datasets_dir)
+
+
+def load_handwriting(settings: Settings) -> Handwriting:
+    groups = []
+    for name, count in CHARACTERS.items():
+        inks = list(islice(clean_inks(name, settings), count * _GROUP))
+        usual = float(np.median([len(ink) for ink in inks]))
+        specimens = [
+            Specimen(
+                shrunk(ink, _LARGEST) if max(ink.shape) > _LARGEST else ink,
+                min(1.4, len(ink) / usual),
+            )
+            for ink in inks
+        ]
+        groups += [specimens[start::count] for start in range(count)]
+    words = [
+        Specimen(ink, _WORD_HEIGHT)
+        for name, count in WORDS.items()
+        for ink in islice(clean_inks(name, settings), count)
+        if ink.shape[1] < 5 * len(ink)
+    ]
+    return Handwriting(groups, words)
+
+
+def clean_inks(name: str, settings: Settings) -> Iterator[Pixels]:
+    """A set's writing in random order, found without the separator that is being built."""
+    return (trimmed(marks) for marks in clean_scans(name, settings) if has_margin(marks))
+
+
+def clean_scans(name: str, settings: Settings) -> Iterator[Pixels]:
+    every = map(clean_marks, _images(name, settings))
+    return (marks for marks in every if marks is not None and marks.any())
+
+
+def _images(name: str, settings: Settings) -> Iterator[Pixels]:
+    path, rng = find_dataset(name, settings), np.random.default_rng(0)
+    if name == "mnist":
+        data = gzip.decompress((path / "train-images-idx3-ubyte.gz").read_bytes())
+        yield from np.frombuffer(data, np.uint8, offset=16).reshape(-1, 28, 28)
+        return
+    limits = Limits.of(settings)
+    with open_files(path, settings) as files:
+        entries = list_entries(files)
+        for index in rng.permutation(len(entries)):
+            page = open_pages(files[entries[index].file](limits), limits)[0]
+            yield page.read(max(page.width, page.height))
