@@ -5,7 +5,7 @@ PORT ?= 8000
 WORKERS ?= 1
 MODELS := $(notdir $(patsubst %/,%,$(dir $(wildcard models/*/recipe.toml))))
 
-.PHONY: run test lint bench check-bench openapi lock training separator models $(addprefix model-,$(MODELS))
+.PHONY: run test lint bench check-bench openapi lock training separator weigher models $(addprefix model-,$(MODELS))
 
 run: .venv/runtime.installed
 	$(BIN)/inkmoment serve --port $(PORT) --workers $(WORKERS)
@@ -46,6 +46,9 @@ training: .venv/runtime.installed
 
 separator: training
 	$(BIN)/python -m inkmoment.training.separator app/inkmoment/ink/separator.safetensors $(ARGS)
+
+weigher: training
+	$(BIN)/python -m inkmoment.training.weigher app/inkmoment/fields/weigher.safetensors $(ARGS)
 
 LOCK = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 lock: $(BIN)/pip

@@ -67,7 +67,6 @@ def test_plain_text_and_columns_without_titles(put):
         ("12x45\n12345", "Line 1"),
         (LIST + "1.19E+09,a,1", "format the column as text"),
         (LIST + ",a,1", "Line 4"),
-        (LIST + "01234,other,1", "Line 4 repeats the code of line 2"),
         (LIST + '55555,"open,1\n66666,a,2', "line 4"),
         ("code,town\n", "no codes"),
         ("", "empty"),

@@ -46,9 +46,11 @@ def recognize(
     only: Annotated[str | None, typer.Option(help="Comma-separated labels that can occur.")] = None,
     rotation: Annotated[str | None, typer.Option(help="upright (the default) or any.")] = None,
     field: Annotated[
-        bool, typer.Option("--field", help="Read a line of digits, such as a postal code.")
+        bool, typer.Option("--field", help="Read a line of digits, or letters in boxes.")
     ] = False,
-    length: Annotated[int | None, typer.Option(help="With --field: the number of digits.")] = None,
+    length: Annotated[
+        int | None, typer.Option(help="With --field: the number of characters.")
+    ] = None,
     format: Annotated[
         str | None, typer.Option(help="With --field: a postal format, such as ir.")
     ] = None,
@@ -60,6 +62,8 @@ def recognize(
     """Read characters, words or postal codes.
 
     Example: inkmoment recognize --field --format ir --max-error 0.01 code.png
+
+    With --field, --model may list several models of digits, with commas.
     """
     from inkmoment.fields.options import FieldOptions
     from inkmoment.fields.reader import FieldReader
@@ -74,26 +78,26 @@ def recognize(
     values = of_fields | given(
         top=top, max_error=max_error, min_confidence=min_confidence, only=only, rotation=rotation
     )
-    recognizer = Recognizer.load(model)
+    reader: FieldReader | Recognizer
     results: Sequence[Result]
     if field:
-        reader, field_options = FieldReader(recognizer), FieldOptions.parse(values)
+        reader, field_options = FieldReader.load(model), FieldOptions.parse(values)
         results = reader.read_items(_items(files), field_options)
         rejection = reader.rejection(field_options)
     else:
-        options = GlyphOptions.parse(values)
-        results = recognizer.read_items(_items(files), options)
-        rejection = recognizer.rejection(options)
+        reader, options = Recognizer.load(model), GlyphOptions.parse(values)
+        results = reader.read_items(_items(files), options)
+        rejection = reader.rejection(options)
     raise_if_all_failed(results)
     if as_json:
-        print_json(Recognition(recognizer.name, recognizer.version, results, rejection))
+        print_json(Recognition(reader.name, reader.version, results, rejection))
     else:
         rows = [
             (
                 r.source,
                 r.page,
                 r.status,
-                r.text,
+                " / ".join(getattr(r, "groups", None) or ()) or r.text,
                 r.ascii,
                 r.confidence,
                 r.reason.detail if r.reason else "",

@@ -1,13 +1,9 @@
 """A labelled data set, with the ink of each image found once."""
 
-import zlib
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import get_args
-
-import numpy as np
 
 from inkmoment.arrays import Pixels
 from inkmoment.datasets.archive import Files, open_files
@@ -27,6 +23,8 @@ _FORMS: dict[str, Form] = {form: form for form in get_args(Form)}
 
 @dataclass(slots=True)
 class Sample:
+    """One with no `label` shows what is not a character."""
+
     ink: Pixels
     label: str
     file: str = ""
@@ -38,9 +36,21 @@ class Sample:
     doubt: float | None = None  # as `Ink` has it
 
 
+@dataclass(slots=True)
+class LabelledField:
+    """A whole line of digits. One that names no `writer` is its own."""
+
+    image: bytes
+    label: str
+    file: str
+    writer: str
+    source: str = ""
+
+
 @dataclass
 class Dataset:
     samples: list[Sample] = field(default_factory=list)
+    fields: list[LabelledField] = field(default_factory=list)
     skipped: list[tuple[Entry, str]] = field(default_factory=list)  # with the reason
 
 
@@ -75,6 +85,18 @@ def load_dataset(
         raise DatasetError(
             f"No image in the data set can be used. The first is {entry.file!r}: {reason}"
         )
+    return dataset
+
+
+def load_fields(path: Path, settings: Settings) -> Dataset:
+    dataset, limits = Dataset(), Limits.of(settings)
+    with open_files(path, settings) as files:
+        for entry in list_entries(files):
+            if isinstance(content := _content(entry, files, limits), str):
+                dataset.skipped.append((entry, content))
+            else:
+                writer = entry.writer or entry.file
+                dataset.fields.append(LabelledField(content, entry.label, entry.file, writer))
     return dataset
 
 
@@ -115,58 +137,3 @@ def _find_inks(contents: list[bytes | str], limits: Limits) -> list[list[Ink | s
         return [ink or BLANK for ink in found]
 
     return [inks(content) for content in contents]
-
-
-def hold_out(
-    samples: Sequence[Sample], share: float, seed: int
-) -> tuple[list[Sample], list[Sample], bool]:
-    """Samples to learn from, samples to check on, and whether no writer is in both.
-
-    Each source is cut by writer where it knows enough writers, and else label by label.
-    """
-    sources = defaultdict(list)
-    for sample in samples:
-        sources[sample.source].append(sample)
-    held: set[int] = set()
-    by_writer = True
-    for name, own in sources.items():
-        rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
-        eligible = [sample for sample in own if sample.calibrates]
-        if not eligible:
-            continue
-        chosen = _some_writers(eligible, share, rng)
-        by_writer &= bool(chosen)
-        chosen = chosen or _some_of_each_label(eligible, share, rng)
-        # What was drawn from a held-out image must not be learnt from either.
-        files = {sample.file for sample in chosen}
-        held.update(map(id, chosen), (id(s) for s in own if not s.calibrates and s.file in files))
-    rest = [sample for sample in samples if id(sample) not in held]
-    checks = [sample for sample in samples if id(sample) in held and sample.calibrates]
-    return rest, checks, by_writer
-
-
-def _some_writers(samples: list[Sample], share: float, rng: np.random.Generator) -> list[Sample]:
-    counts = Counter(sample.writer for sample in samples)
-    if "" in counts or len(counts) < 3:
-        return []
-    writers, total = set(), 0
-    for writer in rng.permutation(sorted(counts)):
-        if total < share * len(samples) and total + counts[writer] <= len(samples) / 2:
-            writers.add(writer)
-            total += counts[writer]
-    left = {sample.label for sample in samples if sample.writer not in writers}
-    whole = left == {sample.label for sample in samples}
-    return [sample for sample in samples if sample.writer in writers] if whole else []
-
-
-def _some_of_each_label(
-    samples: list[Sample], share: float, rng: np.random.Generator
-) -> list[Sample]:
-    groups = defaultdict(list)
-    for sample in samples:
-        groups[sample.label].append(sample)
-    chosen = []
-    for group in groups.values():
-        places = rng.permutation(len(group))[: max(1, round(share * len(group)))]
-        chosen += [group[place] for place in places]
-    return chosen

@@ -8,9 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from inkmoment.datasets.dataset import Dataset, Sample, load_dataset
+from inkmoment.datasets.dataset import Dataset, LabelledField, Sample, load_dataset, load_fields
+from inkmoment.datasets.idx import holds_idx, read_idx
 from inkmoment.datasets.listing import Entry
 from inkmoment.errors import DatasetError
+from inkmoment.imaging.decode import open_pages
+from inkmoment.imaging.page import Limits
+from inkmoment.ink.character import find_ink
 from inkmoment.model.recipe import Recipe, Source
 from inkmoment.parallel import Progress, quietly
 from inkmoment.settings import Settings
@@ -34,12 +38,7 @@ def load_sources(recipe: Recipe, settings: Settings, progress: Progress = quietl
         raise DatasetError("The recipe names no sources, so give a data set to train on.")
     whole, rng = Dataset(), np.random.default_rng(recipe.seed)
     for source in recipe.sources:
-        if source.fonts:
-            part = Dataset(_font_samples(source, settings))
-        else:
-            part = load_dataset(
-                find_dataset(source.name, settings), settings, progress, partial(mapped, source)
-            )
+        part = _loaded(source, settings, progress)
         part.samples += [
             replace(
                 sample, ink=with_dot_below(sample.ink, rng), label=_nfc(label), calibrates=False
@@ -49,10 +48,51 @@ def load_sources(recipe: Recipe, settings: Settings, progress: Progress = quietl
         ]
         for sample in part.samples:
             sample.source, sample.weight = source.name, source.weight
-            sample.calibrates &= source.calibrate
+            sample.label = "" if source.foreign else sample.label
+            sample.calibrates &= source.calibrate and not source.foreign
+        if source.cut_from:
+            _trace_to_fields(part.samples, source.cut_from, whole.fields)
         whole.samples += part.samples
+        whole.fields += [replace(own, source=source.name) for own in part.fields]
         whole.skipped += part.skipped
     return whole
+
+
+def _loaded(source: Source, settings: Settings, progress: Progress) -> Dataset:
+    if source.fonts:
+        return Dataset(_font_samples(source, settings))
+    path = find_dataset(source.name, settings)
+    if source.fields:
+        return load_fields(path, settings)
+    if holds_idx(path):
+        return Dataset(_idx_samples(source, path, settings))
+    return load_dataset(path, settings, progress, partial(mapped, source))
+
+
+def _trace_to_fields(samples: list[Sample], name: str, known: list[LabelledField]) -> None:
+    """Make each digit its field's, so that they are held out together."""
+    fields = [own for own in known if own.source == name]
+    writers = dict.fromkeys(sample.writer for sample in samples)
+    if len(writers) != len(fields):
+        raise DatasetError(
+            f"The digits cut from {name} have {len(writers):,} writers. They need one for each of"
+            f" its {len(fields):,} fields, and it must be an earlier source with fields = true."
+        )
+    field_of = dict(zip(writers, fields, strict=True))
+    for sample in samples:
+        whole = field_of[sample.writer]
+        sample.source, sample.file, sample.writer = name, whole.file, whole.writer
+
+
+def _idx_samples(source: Source, folder: Path, settings: Settings) -> list[Sample]:
+    images, labels = read_idx(folder)
+    entries = mapped(source, [Entry(str(place), label) for place, label in enumerate(labels)])
+    limits = Limits.of(settings)
+    return [
+        Sample(ink.pixels, entry.label, entry.file, doubt=ink.doubt)
+        for entry in entries
+        if (ink := find_ink(open_pages(images[int(entry.file)], limits)[0]))
+    ]
 
 
 def mapped(source: Source, entries: list[Entry]) -> list[Entry]:

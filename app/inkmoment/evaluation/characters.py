@@ -98,6 +98,16 @@ def evaluate(
     return Evaluation(list(samples), answers, confidences, rejections)
 
 
+def pooled(parts: Sequence[Evaluation]) -> Evaluation:
+    """Of models that share one calibration."""
+    return Evaluation(
+        [sample for part in parts for sample in part.samples],
+        [answer for part in parts for answer in part.answers],
+        np.concatenate([part.confidences for part in parts]),
+        parts[0].rejections,
+    )
+
+
 def _label_shares(model: Model, samples: list[Sample], rotation: Rotation) -> Floats:
     return model.believe(
         [s.ink for s in samples], rotation, doubts=[s.doubt for s in samples]

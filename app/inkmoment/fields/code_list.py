@@ -22,6 +22,7 @@ _GROUPING = re.compile(r"(?<=\d)[\s\-\u2010-\u2015\u2212\u200c]+(?=\d)")
 _CODE_TITLE = re.compile(
     r"(post(al)?|zip|pin)?[\W_]*code|zip|pin|postal|[کك]د(\W*پست[یي])?|الرمز البريدي", re.IGNORECASE
 )
+_MOST_ROWS = 1000  # of one code, since a read carries them all
 _PREAMBLE = 10  # rows that may come before the first code
 
 
@@ -110,9 +111,8 @@ def _compiled(
         name: np.asarray(values)[order]
         for name, values in (("keys", keys), ("starts", starts), ("ends", ends))
     }
-    repeats = np.flatnonzero(np.diff(arrays["keys"]) == 0)
-    _check_repeats(repeats, arrays, blob, np.asarray(lines)[order])
-    arrays = {name: np.delete(values, repeats) for name, values in arrays.items()}
+    copies = np.fromiter(_copies(arrays, blob, np.asarray(lines)[order]), np.int64)
+    arrays = {name: np.delete(values, copies) for name, values in arrays.items()}
     return dump_directory(
         arrays | {"rows": np.frombuffer(blob, np.uint8)},
         _columns(titles, place, width),
@@ -120,14 +120,20 @@ def _compiled(
     )
 
 
-def _check_repeats(repeats: Ints, arrays: dict[str, Ints], blob: bytearray, lines: Ints) -> None:
+def _copies(arrays: dict[str, Ints], blob: bytearray, lines: Ints) -> Iterator[int]:
+    """The places of the rows that say again what an earlier one says."""
     starts, ends = arrays["starts"], arrays["ends"]
-    for i in repeats[starts[repeats] != starts[repeats + 1]]:
-        if blob[starts[i] : ends[i]] != blob[starts[i + 1] : ends[i + 1]]:
-            raise DirectoryError(
-                f"Line {lines[i + 1]} repeats the code of line {lines[i]} with other columns. Keep"
-                " one."
-            )
+    seen: set[bytes] = set()
+    previous = -1
+    for i in map(int, np.flatnonzero(np.diff(arrays["keys"]) == 0) + 1):
+        if i - 1 != previous:
+            seen = {bytes(blob[starts[i - 1] : ends[i - 1]])}
+        previous, row = i, bytes(blob[starts[i] : ends[i]])
+        if row in seen:
+            yield i
+        seen.add(row)
+        if len(seen) > _MOST_ROWS:
+            raise DirectoryError(f"Line {lines[i]}: one code has more than {_MOST_ROWS:,} rows.")
 
 
 def _columns(titles: list[str], place: int, width: int) -> list[str]:

@@ -1,13 +1,14 @@
 """A stored list of valid codes, mapped from disk so that all workers share one copy.
 
 The file is safetensors: the codes as sorted `keys`, and each one's other columns as a JSON list
-in `rows`, from its `starts` to its `ends`.
+in `rows`, from its `starts` to its `ends`. A code with several rows stands there once for each.
 """
 
 import json
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from pathlib import Path
 
+import numpy as np
 import safetensors.numpy
 
 from inkmoment.arrays import Ints
@@ -27,6 +28,8 @@ def key_of(code: str) -> int:
 
 def dump_directory(arrays: dict[str, Ints], columns: list[str], lengths: list[int]) -> bytes:
     about = {"format_version": FORMAT_VERSION, "columns": columns, "lengths": lengths}
+    if repeats := np.count_nonzero(np.diff(arrays["keys"]) == 0):
+        about["repeats"] = int(repeats)
     return safetensors.numpy.save(arrays, {"inkmoment": json.dumps(about)})
 
 
@@ -47,33 +50,39 @@ class Directory:
             views[name].cast("q") for name in ("keys", "starts", "ends")
         )
         self._rows = views["rows"]
+        self._repeats: int = about.get("repeats", 0)
         self.columns: list[str] = about["columns"]
         self.lengths: tuple[int, ...] = tuple(about["lengths"])
 
     def __len__(self) -> int:
-        return len(self._keys)
+        return len(self._keys) - self._repeats
 
     def __contains__(self, code: str) -> bool:
-        return self._place(code) is not None
+        return bool(self._places(code))
 
     def has_prefix(self, digits: str) -> bool:
         if len(digits) > LONGEST_CODE:
             return False
         place = bisect_left(self._keys, key := key_of(digits))
-        return place < len(self) and self._keys[place] < key + 11 ** (LONGEST_CODE - len(digits))
+        beyond = key + 11 ** (LONGEST_CODE - len(digits))
+        return place < len(self._keys) and self._keys[place] < beyond
 
     def entry(self, code: str) -> dict[str, str] | None:
-        """The code's other columns; None if it is not listed."""
-        if (place := self._place(code)) is None:
-            return None
+        """The other columns of the code's first row; None if it is not listed."""
+        return next(map(self._row, self._places(code)), None)
+
+    def entries(self, code: str) -> list[dict[str, str]]:
+        return list(map(self._row, self._places(code)))
+
+    def _row(self, place: int) -> dict[str, str]:
         cells = json.loads(bytes(self._rows[self._starts[place] : self._ends[place]]))
         return dict(zip(self.columns, cells + [""] * len(self.columns), strict=False))
 
-    def _place(self, code: str) -> int | None:
+    def _places(self, code: str) -> range:
         if len(code) > LONGEST_CODE:
-            return None
-        place = bisect_left(self._keys, key := key_of(code))
-        return place if place < len(self) and self._keys[place] == key else None
+            return range(0)
+        first = bisect_left(self._keys, key := key_of(code))
+        return range(first, bisect_right(self._keys, key, first))
 
 
 class Directories(Shelf[Directory]):

@@ -15,6 +15,6 @@ FORMATS = {
     "ir": PostalFormat((10,)),
     "jo": PostalFormat((5,)),
     "pk": PostalFormat((5,)),
-    "sa": PostalFormat((5,)),
+    "sa": PostalFormat((5, 9)),  # Saudi Arabia: alone, or with its four-digit extension
 }
 LONGEST_POSTAL_CODE = max(max(own.lengths) for own in FORMATS.values())

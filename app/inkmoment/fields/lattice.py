@@ -1,4 +1,4 @@
-"""Every way of grouping a line's pieces into digits."""
+"""Every way of grouping a line's pieces into characters."""
 
 import math
 from bisect import bisect
@@ -7,16 +7,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from inkmoment.fields import plausibility
 from inkmoment.fields.boxes import Cell
 from inkmoment.fields.cutting import cut_up, split
-from inkmoment.fields.line import Line
 from inkmoment.fields.pieces import Piece, joined
 from inkmoment.fields.writing_size import Hand
 
+# These only choose the candidates, generously. The weigher judges them.
 _SURE = 0.97  # a piece read this surely, and no wider than a digit, is not cut
 _VERY_SURE = 0.995  # the same, when there are fewer pieces than digits
-_WIDEST = 1.6  # digit heights
+_WIDEST = 1.7  # digit heights
 _WIDEST_GAP = 0.3
 _CLEAR_GAP = 0.15  # The halves of a broken digit lie closer.
 _WHOLE_DIGIT = 0.7
@@ -25,26 +24,39 @@ _OVERREACH = 0.2  # of a box's width
 _LARGEST_GROUP = 9
 _MOST_PARTS = 150
 _MOST_CANDIDATES = 1500
-_NEGLIGIBLE = 1e-7
 
 
 @dataclass(slots=True)
 class Edge:
-    """From one place between pieces to a later one: a digit, or with no `piece`, a gap."""
+    """A candidate, from one place between parts to a later one, and the weight of each thing that
+    it may be: one of the model's `labels`; `junk`, such as a crossed-out digit; a `separator`
+    between groups; or a `stray` mark. A wrong cut has little weight as any of them."""
 
     start: int
     end: int
-    weight: float
-    piece: Piece | None = None
-    digits: list[float] = field(default_factory=list)  # a weight for each label
-    genuine: float = 1  # the chance that it is a character at all
+    piece: Piece
+    parts: list[Piece]
+    cell: Cell | None = None
+    left_out: list[Piece] = field(default_factory=list)  # the rest of what is in its box
+    labels: list[float] = field(default_factory=list)
+    junk: float = 0
+    separator: float = 0
+    stray: float = 0
+
+    @property
+    def weight(self) -> float:
+        return sum(self.labels) + self.junk + self.separator + self.stray
 
 
 @dataclass(slots=True)
 class Lattice:
+    """`edges` are in order of their starts. The weight of any way through them is to be
+    multiplied by the exponential of `log_scale`."""
+
     edges: list[Edge]
     end: int
     empty_boxes: list[int] = field(default_factory=list)  # places, from 1
+    log_scale: float = 0
 
 
 def free_lattice(pieces: list[Piece], hand: Hand, lengths: tuple[int, ...]) -> Lattice:
@@ -60,23 +72,13 @@ def free_lattice(pieces: list[Piece], hand: Hand, lengths: tuple[int, ...]) -> L
     for piece in pieces:
         height, width = (side / hand.height for side in piece.ink.shape)
         doubtful = max(piece.shape) < (_VERY_SURE if too_few else _SURE) or width > 1.4
-        own = (
-            cut_up(piece, hand)
-            if doubtful and width > 0.33 and len(parts) < _MOST_PARTS
-            else [piece]
-        )
-        if not (doubtful or too_many) and (height > 0.6 or piece.area > 5 * hand.stroke**2):
+        may_be_two = doubtful and width > 0.33 and height > 0.33 and len(parts) < _MOST_PARTS
+        own = cut_up(piece, hand) if may_be_two else [piece]
+        if not (doubtful or too_many) and height > 0.6:
             settled.add(piece.parent)
         wholes[len(parts), len(parts) + len(own)] = piece
         parts += own
-    skips = (Edge(*span, plausibility.skip_weight(piece, hand)) for span, piece in wholes.items())
-    edges = [edge for edge in skips if edge.weight > _NEGLIGIBLE]
-    # The digits on either side of a parting share its cost.
-    partings = [
-        1.0,
-        *(plausibility.parting_weight(*pair, hand) ** 0.5 for pair in pairwise(parts)),
-        1.0,
-    ]
+    edges: list[Edge] = []
     for start in range(len(parts)):
         for end in range(start + 1, len(parts) + 1):
             group, whole = parts[start:end], wholes.get((start, end))
@@ -85,8 +87,7 @@ def free_lattice(pieces: list[Piece], hand: Hand, lengths: tuple[int, ...]) -> L
                 or len(group) == 1
                 or (len(edges) < _MOST_CANDIDATES and _may_be_one(group, hand, settled))
             ):
-                weight = partings[start] * partings[end] * plausibility.joining_weight(group, hand)
-                edges.append(Edge(start, end, weight, whole or joined(group)))
+                edges.append(Edge(start, end, whole or joined(group), group))
             elif group[-1].parent != group[0].parent:
                 break
     return Lattice(edges, len(parts))
@@ -104,44 +105,49 @@ def _may_be_one(group: list[Piece], hand: Hand, settled: set[int]) -> bool:
     return gap <= _WIDEST_GAP and width <= _WIDEST and len(group) <= _LARGEST_GROUP
 
 
-def boxed_lattice(pieces: list[Piece], line: Line, hand: Hand) -> Lattice | None:
+def boxed_lattice(pieces: list[Piece], cells: list[Cell], hand: Hand) -> Lattice | None:
     """One digit to a box: all that is in it, or that without its smaller pieces.
 
     None where the writer has not kept to the boxes, as on squared paper: writing lies outside them,
     or mostly across their walls, or two digits lie in one.
     """
-    astride = [piece for piece in pieces if _is_astride(piece, line.cells)]
+    astride = [piece for piece in pieces if _is_astride(piece, cells)]
     if 2 * sum(piece.area for piece in astride) > sum(piece.area for piece in pieces):
         return None
-    middles = [cell.middle for cell in line.cells]
-    borders = [(first + second) / 2 for first, second in pairwise(middles)]
-    contents: list[list[Piece]] = [[] for _ in middles]
-    for piece in pieces:
-        for part in _parted_at_walls(piece, line.cells):
-            place = bisect(borders, part.centre[0])
-            if abs(part.centre[0] - middles[place]) < 0.6 * line.cells[place].width:
-                contents[place].append(part)
-            elif plausibility.skip_weight(part, hand) < 1e-3:
-                return None
-    if any(_holds_two(inside, hand) for inside in contents):
+    contents = box_contents(pieces, cells, hand)
+    if contents is None or any(_holds_two(inside, hand) for inside in contents):
         return None
     lattice = Lattice([], 0)
-    for place, inside in enumerate(contents, 1):
-        inside.sort(key=lambda piece: -piece.area * (1 - piece.doubt))
-        skips = [plausibility.skip_weight(piece, hand) for piece in inside]
-        doubt = math.prod(piece.doubt for piece in inside)
-        if doubt > _SURELY_EMPTY or inside[0].area < 0.4 * hand.stroke**2:
+    for place, (cell, inside) in enumerate(zip(cells, contents, strict=True), 1):
+        if not inside:
             lattice.empty_boxes.append(place)
             continue
         span = lattice.end, lattice.end + 1
-        if (nothing := max(doubt, 0.1 * math.prod(skips))) > _NEGLIGIBLE:
-            lattice.edges.append(Edge(*span, nothing))
-        for kept in sorted({1, min(2, len(inside)), min(3, len(inside)), len(inside)}):
-            # What is left out may have come over the wall from a neighbour.
-            left_out = math.prod(max(skip, 0.003) for skip in skips[kept:])
-            lattice.edges.append(Edge(*span, left_out * 0.3 ** (kept > 1), joined(inside[:kept])))
+        for kept in sorted({len(inside), *range(1, min(4, len(inside)))}, reverse=True):
+            parts = sorted(inside[:kept], key=lambda piece: piece.centre[0])
+            lattice.edges.append(Edge(*span, joined(parts), parts, cell, inside[kept:]))
         lattice.end += 1
     return lattice
+
+
+def box_contents(pieces: list[Piece], cells: list[Cell], hand: Hand) -> list[list[Piece]] | None:
+    """What is written in each box, the largest first. None if a character lies outside them."""
+    middles = [cell.middle for cell in cells]
+    borders = [(first + second) / 2 for first, second in pairwise(middles)]
+    contents: list[list[Piece]] = [[] for _ in middles]
+    for piece in pieces:
+        for part in _parted_at_walls(piece, cells):
+            place = bisect(borders, part.centre[0])
+            if abs(part.centre[0] - middles[place]) < 0.6 * cells[place].width:
+                contents[place].append(part)
+            elif part.doubt < 1e-3 and len(part.ink) > hand.height / 3:
+                return None
+    for inside in contents:
+        inside.sort(key=lambda piece: -piece.area * (1 - piece.doubt))
+        doubt = math.prod(piece.doubt for piece in inside)
+        if doubt > _SURELY_EMPTY or inside[0].area < 0.4 * hand.stroke**2:
+            inside.clear()
+    return contents
 
 
 def _is_astride(piece: Piece, cells: list[Cell]) -> bool:

@@ -1,6 +1,7 @@
 """From a page to one line of handwriting, with the paper and the printed form taken away."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import cv2
@@ -10,12 +11,13 @@ from inkmoment.arrays import Box, Pixels
 from inkmoment.fields.boxes import Cell, find_cells
 from inkmoment.imaging.page import Page
 from inkmoment.ink.clean import clean_marks, is_all_writing, is_cluttered
-from inkmoment.ink.geometry import bounding_box, components, stroke_width
+from inkmoment.ink.geometry import bounding_box, components, stroke_width, turned_box
 from inkmoment.ink.separator import MOST_DOUBT, doubt_about, separate
 from inkmoment.ink.view import View, Viewer
 
 _SEARCH_SIDE = 1600
 _SEARCH_AREA = 400_000  # pixels
+_NARROWEST = 3  # A page that is this many times taller than wide holds no level line.
 _STROKE_EDGE = 0.24  # of the pen's own strength
 
 # Sizes as the separator sees them, in pixels.
@@ -39,22 +41,36 @@ class Line:
     view: View
     chance: Pixels | None = None  # None for a clean image, which leaves no doubt
     cells: list[Cell] = field(default_factory=list)
+    # The page lay turned anticlockwise by `quarters`, and is `whole` once it is turned back.
+    quarters: int = 0
+    whole: Box = 0, 0, 0, 0
 
     @property
     def doubt(self) -> float:
         return 0 if self.chance is None else doubt_about(self.ink, self.chance)
 
     def on_page(self, box: Box) -> Box:
-        return self.view.on_page(box, self.ink.shape)
+        return turned_box(self.view.on_page(box, self.ink.shape), self.whole, self.quarters)
 
 
-def find_line(page: Page) -> Line | None:
-    viewer = Viewer(page)
-    view = _view(viewer, viewer.whole)
-    if page.width * page.height > 4 * _FIRST_AREA and page.width < 4 * page.height:
+def find_lines(page: Page, turns: Sequence[int] = (0,)) -> list[Line]:
+    """What is written, if the page lies turned anticlockwise by each number of quarters."""
+    viewer, lines = Viewer(page), []
+    for quarters in turns:
+        viewer.turn_back(quarters)
+        is_sideways = len(turns) > 1 and viewer.whole[3] > _NARROWEST * viewer.whole[2]
+        if not is_sideways and (line := _find_line(viewer)):
+            line.quarters, line.whole = quarters, viewer.whole
+            lines.append(line)
+    return lines
+
+
+def _find_line(viewer: Viewer) -> Line | None:
+    view, (_, _, width, height) = _view(viewer, viewer.whole), viewer.whole
+    if width * height > 4 * _FIRST_AREA and width < 4 * height:
         marked = view.marked()  # It may be a small field on a large page.
-        if marked[2] * marked[3] < page.width * page.height / 4:
-            margin = marked[3] / 4 + 4 * page.width / view.pixels.shape[1]
+        if marked[2] * marked[3] < width * height / 4:
+            margin = marked[3] / 4 + 4 * width / view.pixels.shape[1]
             view = _view(viewer, viewer.around(marked, margin, margin))
     marks = clean_marks(view.pixels)
     if marks is not None and not (marks.any() and is_cluttered(marks)):
@@ -85,7 +101,7 @@ def _at_a_legible_size(viewer: Viewer, line: Line) -> Line:
     has_more_detail = view.window[3] > len(line.ink) / 2
     if size > _LEGIBLE[1] or (size < _LEGIBLE[0] and has_more_detail):
         size *= view.window[3] / len(line.ink)
-        x, y, wide, tall = line.on_page(bounding_box(line.mask))
+        x, y, wide, tall = view.on_page(bounding_box(line.mask), line.ink.shape)
         # Empty boxes at either end count too, so the whole width is kept where there are any.
         across = view.window[2] if line.cells else 2 * size
         closer = _view(viewer, viewer.around((x, y, wide, tall), across, 1.5 * size))

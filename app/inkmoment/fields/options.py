@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from inkmoment.fields.formats import FORMATS
+from inkmoment.model.model import Rotation
 from inkmoment.reading.options import DecisionOptions
 
 
@@ -14,6 +15,7 @@ class FieldOptions(DecisionOptions):
     )
     format: Literal[tuple(FORMATS)] | None = Field(None, description="A named postal format.")  # type: ignore[valid-type]
     directory: str | None = Field(None, description="The name of an uploaded list of valid codes.")
+    rotation: Rotation = Field("upright", description="`any` tries the four quarter turns.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

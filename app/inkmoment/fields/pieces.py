@@ -30,6 +30,7 @@ class Piece:
     is_part: bool = False
     doubt: float = 0  # the separator's chance that it is not writing
     shape: list[float] = field(default_factory=list)  # the model's probabilities, once it is read
+    turned: float = 0  # the model's log-odds that it does not stand upright
     right: int = field(init=False)
     bottom: int = field(init=False)
     centre: tuple[float, float] = field(init=False)

@@ -15,8 +15,13 @@ class Character:
 
 @dataclass(slots=True)
 class FieldResult(Result):
-    """`entry` is the directory's row for a code that was read. `empty_places` count from 1."""
+    """`groups` are the runs of a read's `text` between its separators, and `model` names the model
+    that fits best. `entries` are the directory's rows for a code that was read, and `entry` is the
+    first. `empty_places` count from 1. `angle` is 0, 90, 180 or -90."""
 
     characters: list[Character] = field(default_factory=list)
     entry: dict[str, str] | None = None
     empty_places: list[int] = field(default_factory=list)
+    groups: list[str] | None = None
+    model: str | None = None
+    entries: list[dict[str, str]] | None = None

@@ -1,59 +1,87 @@
-"""Have the model weigh the candidate digits of many lines, in two batches for them all."""
+"""Have a model read the candidates of many lines, in two batches for them all, and weigh them."""
 
+import math
 from collections.abc import Sequence
+from typing import TypeAlias
 
+import numpy as np
+
+from inkmoment.arrays import Floats
+from inkmoment.fields import weigher
 from inkmoment.fields.lattice import Lattice, boxed_lattice, free_lattice
 from inkmoment.fields.line import Line
+from inkmoment.fields.measures import measures
 from inkmoment.fields.pieces import Piece
-from inkmoment.fields.plausibility import digit_weights
-from inkmoment.fields.writing_size import Hand, measure_hand
+from inkmoment.fields.writing_size import measure_hand
 from inkmoment.model.model import Model
 
+Writing: TypeAlias = tuple[Line, list[Piece]]
+
 _BATCH = 256
-# A model expects a scribble every few glyphs, and a field has one in far fewer of its places.
-_RARER_SCRIBBLES = 0.2
+_NEGLIGIBLE = 1e-7  # of an edge's weight: leaving these out keeps the search short
 
 
-def weighed_lattices(
-    model: Model, lines: Sequence[tuple[Line, list[Piece]]], lengths: tuple[int, ...]
+def digit_lattices(
+    model: Model, lines: Sequence[Writing], lengths: tuple[int, ...] = ()
 ) -> list[Lattice]:
-    """A lattice for each line and its pieces. `lengths` are the numbers of digits expected."""
+    """A weighed lattice for each line. `lengths` are the numbers of digits expected."""
+    drafts = described_lattices(model, lines, lengths)
+    for lattice, inputs in drafts:
+        if lattice.edges:
+            _weigh(lattice, model, weigher.log_weights(inputs).astype(np.float64))
+    return [lattice for lattice, _ in drafts]
+
+
+def described_lattices(
+    model: Model, lines: Sequence[Writing], lengths: tuple[int, ...] = ()
+) -> list[tuple[Lattice, Floats]]:
+    """Each line's lattice, and the weigher's inputs for its edges."""
     drafts, first = [], []
     for line, pieces in lines:
         hand = measure_hand(pieces, line)
-        has_boxes = len(line.cells) >= min(lengths, default=2)
-        boxed = boxed_lattice(pieces, line, hand) if has_boxes else None
+        has_boxes = len(line.cells) >= min(lengths, default=2) and len(line.cells) > 1
+        boxed = boxed_lattice(pieces, line.cells, hand) if has_boxes else None
         drafts.append((boxed, pieces, hand))
         first += _unread(boxed) if boxed else pieces
-    _read(model, first, look_again=True)
+    read_pieces(model, first, look_again=True)
     lattices = [boxed or free_lattice(pieces, hand, lengths) for boxed, pieces, hand in drafts]
     # Most cuts and joins are meant to be doubtful, so they get no second look.
-    _read(model, [piece for lattice in lattices for piece in _unread(lattice)], look_again=False)
-    for lattice, (_, _, hand) in zip(lattices, drafts, strict=True):
-        _weigh(lattice, hand, model)
-    return lattices
+    read_pieces(model, [piece for own in lattices for piece in _unread(own)], look_again=False)
+    described = []
+    for lattice, (line, _), (_, _, hand) in zip(lattices, lines, drafts, strict=True):
+        inputs = np.empty(0)
+        if shapes := [edge.piece.shape for edge in lattice.edges]:
+            own = measures(lattice, hand, line.chance is not None)
+            inputs = weigher.inputs_for(model, np.array(shapes), own)
+        described.append((lattice, inputs))
+    return described
+
+
+def read_pieces(model: Model, pieces: list[Piece], look_again: bool) -> None:
+    for start in range(0, len(pieces), _BATCH):
+        some = pieces[start : start + _BATCH]
+        shapes, turned = model.shapes([piece.for_model() for piece in some], look_again)
+        for piece, shape, odds in zip(some, shapes.tolist(), turned.tolist(), strict=True):
+            piece.shape, piece.turned = shape, odds
 
 
 def _unread(lattice: Lattice) -> list[Piece]:
-    return [edge.piece for edge in lattice.edges if edge.piece and not edge.piece.shape]
+    return [edge.piece for edge in lattice.edges if not edge.piece.shape]
 
 
-def _read(model: Model, pieces: list[Piece], look_again: bool) -> None:
-    for start in range(0, len(pieces), _BATCH):
-        some = pieces[start : start + _BATCH]
-        beliefs = model.believe([piece.for_model() for piece in some], look_again=look_again)
-        for piece, shape in zip(some, beliefs.labels.tolist(), strict=True):
-            piece.shape = shape
-
-
-def _weigh(lattice: Lattice, hand: Hand, model: Model) -> None:
-    zero, five = (model.ascii.index(digit) if digit in model.ascii else None for digit in "05")
-    for edge in lattice.edges:
-        if edge.piece:
-            weights = digit_weights(edge.piece, hand, model.labels, zero, five)
-            edge.digits = [
-                edge.weight * (1 - edge.piece.doubt) * weight + 1e-30 for weight in weights
-            ]
-            genuine = min(1.0, max(sum(edge.piece.shape), 2 * sum(weights)))
-            edge.genuine = genuine / (genuine + _RARER_SCRIBBLES * (1 - genuine))
-            edge.weight = sum(edge.digits)
+def _weigh(lattice: Lattice, model: Model, logs: Floats) -> None:
+    # Scale the weights so that the best way to each place has 1, and no product overflows.
+    best = [0.0] + [-math.inf] * lattice.end
+    for edge, highest in zip(lattice.edges, logs.max(axis=1).tolist(), strict=True):
+        best[edge.end] = max(best[edge.end], best[edge.start] + highest)
+    lattice.log_scale = best[-1]
+    weights = np.exp(logs + [[best[edge.start] - best[edge.end]] for edge in lattice.edges])
+    gaps = weights[:, weigher.SEPARATOR :]
+    gaps[gaps < _NEGLIGIBLE * weights.sum(axis=1, keepdims=True)] = 0
+    digits = weigher.digit_of_label(model)
+    # Labels that are one digit in two spellings share its weight.
+    shapes = np.array([edge.piece.shape for edge in lattice.edges]) + 1e-30
+    labels = weights[:, digits] * shapes / (shapes @ np.equal.outer(digits, digits))
+    rows = zip(lattice.edges, labels.tolist(), weights[:, weigher.JUNK :].tolist(), strict=True)
+    for edge, own, others in rows:
+        edge.labels, (edge.junk, edge.separator, edge.stray) = own, others

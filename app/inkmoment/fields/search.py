@@ -1,18 +1,20 @@
-"""Find the likeliest digit strings in a lattice."""
+"""Find the likeliest strings in a lattice."""
 
 import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
+from operator import itemgetter
 from typing import TypeAlias
 
 from inkmoment.fields.lattice import Edge, Lattice
 
 Labels: TypeAlias = tuple[int, ...]
-# An edge, the digits that it adds, its weight in all, and its labels by falling weight.
+# An edge, the characters that it adds, its weight in all, and its labels by falling weight.
 _Choices: TypeAlias = tuple[Edge, int, float, list[tuple[float, Labels]]]
 _MOST_STEPS = 3000
+_MOST_GROUPINGS = 8
 
 
 @dataclass(frozen=True)
@@ -94,19 +96,42 @@ class Search:
                     step = weight * share, edge.end, labels + label, path + (edge,) * digits
                     heapq.heappush(heap, (-ahead * share, pushed, *step))
 
+    def grouping(self, labels: Labels) -> tuple[tuple[int, ...], float]:
+        """Before which of these labels a separator most likely stands, and the chance of that."""
+        if not any(edge.separator for edges in self._leaving for edge in edges):
+            return (), 1
+        reached: list[dict[int, dict[tuple[int, ...], float]]] = [
+            defaultdict(lambda: defaultdict(float)) for _ in self._leaving
+        ]
+        reached[0][0][()] = 1
+        for edges, here in zip(self._leaving, reached, strict=True):
+            for (count, ways), edge in product(here.items(), edges):
+                is_inside, there = 0 < count < len(labels), reached[edge.end]
+                for breaks, weight in heapq.nlargest(_MOST_GROUPINGS, ways.items(), itemgetter(1)):
+                    if count < len(labels):
+                        there[count + 1][breaks] += weight * edge.labels[labels[count]]
+                    if edge.stray:
+                        there[count][breaks] += weight * edge.stray
+                    if edge.separator:
+                        is_new = is_inside and count not in breaks
+                        there[count][breaks + (count,) * is_new] += weight * edge.separator
+        ways = reached[-1][len(labels)]
+        breaks, weight = max(ways.items(), key=itemgetter(1))
+        return breaks, weight / (sum(ways.values()) or 1)
+
     def _choices_at(self, node: int, count: int) -> list[_Choices]:
         if (known := self._choices.get((node, not count))) is None:
             known = self._choices[node, not count] = []
             for edge in self._leaving[node]:
-                choices: list[tuple[float, Labels]] = [(edge.weight, ())]
-                if edge.digits:
-                    choices = sorted(
-                        [(edge.digits[i], (i,)) for i in self._pattern.at(count)], reverse=True
-                    )
+                allowed = self._pattern.at(count)
+                choices: list[tuple[float, Labels]] = [(edge.labels[i], (i,)) for i in allowed]
                 if choices:
-                    known.append(
-                        (edge, bool(edge.digits), sum([share for share, _ in choices]), choices)
-                    )
+                    choices.sort(reverse=True)
+                    # Junk takes a character's place and its share, but is never a reading.
+                    weight = edge.junk + sum([share for share, _ in choices])
+                    known.append((edge, 1, weight, choices))
+                if gap := edge.separator + edge.stray:
+                    known.append((edge, 0, gap, [(gap, ())]))
         return known
 
     def _completions(self, node: int, count: int) -> tuple[float, float]:
@@ -130,8 +155,8 @@ class Search:
         for node, edges in enumerate(self._leaving):
             for count, weight in reached[node].items():
                 for edge in edges:
-                    if not edge.digits:
-                        reached[edge.end][count] += weight * edge.weight
-                    elif count < len(labels):
-                        reached[edge.end][count + 1] += weight * edge.digits[labels[count]]
+                    if gap := edge.separator + edge.stray:
+                        reached[edge.end][count] += weight * gap
+                    if count < len(labels):
+                        reached[edge.end][count + 1] += weight * edge.labels[labels[count]]
         return reached[-1][len(labels)]

@@ -35,6 +35,14 @@ def scaled_box(box: Box, scale: tuple[float, float], origin: tuple[float, float]
     return left, top, max(1, right - left), max(1, bottom - top)
 
 
+def turned_box(box: Box, whole: Box, quarters: int) -> Box:
+    """Where a box of the `whole` image lies once that is turned anticlockwise."""
+    (x, y, width, height), across, down = box, *whole[2:]
+    for _ in range(quarters % 4):
+        x, y, width, height, across, down = y, across - x - width, height, width, down, across
+    return x, y, width, height
+
+
 def bounding_box(mask: Pixels) -> Box:
     x, y, width, height = cv2.boundingRect(mask)
     return x, y, width, height

@@ -8,7 +8,7 @@ import numpy as np
 
 from inkmoment.arrays import Box, Pixels
 from inkmoment.imaging.page import Page
-from inkmoment.ink.geometry import bounding_box, reduced, scaled_box
+from inkmoment.ink.geometry import bounding_box, reduced, scaled_box, turned_box
 
 _MARK_WINDOW = np.ones((3, 3), np.uint8)
 _FAINT_MARK = 0.25  # of the sharpest edge
@@ -39,13 +39,27 @@ class View:
 
 
 class Viewer:
+    """Boxes are those of the page as it is shown: turned back, once `turn_back` is called."""
+
     def __init__(self, page: Page) -> None:
         self.whole: Box = 0, 0, page.width, page.height
-        self._page = page
+        self._page, self._upright, self._quarters = page, self.whole, 0
         self._pixels: Pixels | None = None
+
+    def turn_back(self, quarters: int) -> None:
+        """From now on, show the page upright if it lies turned anticlockwise by so many."""
+        self._quarters = quarters
+        self.whole = turned_box(self._upright, self._upright, quarters)
 
     def view(self, window: Box, side: int, least: int | None = None) -> View:
         """With a longer side of at most `side`. The page is decoded to give at least `least`."""
+        if not (quarters := self._quarters):
+            return self._as_it_lies(window, side, least)
+        view = self._as_it_lies(turned_box(window, self.whole, quarters), side, least)
+        pixels = np.ascontiguousarray(np.rot90(view.pixels, -quarters))
+        return View(pixels, turned_box(view.window, self._upright, -quarters))
+
+    def _as_it_lies(self, window: Box, side: int, least: int | None) -> View:
         page, (x, y, width, height) = self._page, window
         longer = max(page.width, page.height)
         needed = min(longer, math.ceil((least or side) * longer / max(width, height)))
@@ -53,7 +67,7 @@ class Viewer:
             self._pixels = None  # Two copies of a large page would not fit its footprint.
             self._pixels = page.read(needed)
         pixels = self._pixels
-        if window != self.whole:
+        if window != self._upright:
             across, down = pixels.shape[1] / page.width, len(pixels) / page.height
             left, top = int(x * across), int(y * down)
             pixels = pixels[
@@ -66,6 +80,6 @@ class Viewer:
         """The box with these margins, as far as the page goes."""
         x, y, width, height = box
         left, top = max(0, int(x - across)), max(0, int(y - down))
-        right = min(self._page.width, math.ceil(x + width + across))
-        bottom = min(self._page.height, math.ceil(y + height + down))
+        right = min(self.whole[2], math.ceil(x + width + across))
+        bottom = min(self.whole[3], math.ceil(y + height + down))
         return left, top, max(1, right - left), max(1, bottom - top)

@@ -76,6 +76,14 @@ class Model:
         beliefs.labels *= np.array([[1 - (doubt or 0)] for doubt in doubts])
         return beliefs
 
+    def shapes(self, inks: Sequence[Pixels], look_again: bool) -> tuple[Floats, Floats]:
+        """For the candidates of a field: `Beliefs.labels` if they stand upright, and the log-odds
+        that they do not, which are 0 where the model cannot tell."""
+        every, temperature = self._looked_over(inks, look_again), self.manifest.upright.temperature
+        scores = every[:, : self._upright_outputs]
+        turned = (every[:, -1] - scores.max(axis=1)) / temperature * self.manifest.has_turned
+        return self.beliefs_from(scores[:, None], temperature).labels, turned
+
     def beliefs_from(self, scores: Floats, temperature: float | Floats) -> Beliefs:
         """`scores` is (count, views, outputs): the upright view alone, or one for each angle."""
         shares = softmax(scores.reshape(len(scores), -1) / temperature)
@@ -92,16 +100,8 @@ class Model:
         return form
 
     def upright_scores(self, inks: Sequence[Pixels], look_again: bool = True) -> Floats:
-        """(count, outputs but "turned"). A doubtful glyph is averaged over small distortions."""
-        scores = self._scores(inks)[:, : self._upright_outputs]
-        if look_again and (least := self.manifest.recipe.second_look):
-            best = (softmax(scores)[:, : len(self._label_of)] @ self._to_labels).max(axis=1)
-            if doubtful := np.flatnonzero(best < least).tolist():
-                views = [transformed(inks[i], matrix) for i in doubtful for matrix in _SECOND_LOOKS]
-                again = self._scores(views)[:, : self._upright_outputs]
-                again = again.reshape(len(doubtful), len(_SECOND_LOOKS), -1).sum(axis=1)
-                scores[doubtful] = (scores[doubtful] + again) / (1 + len(_SECOND_LOOKS))
-        return scores
+        """(count, outputs but "turned")."""
+        return self._looked_over(inks, look_again)[:, : self._upright_outputs]
 
     def turned_scores(self, inks: Sequence[Pixels]) -> Floats:
         """(count, angles, outputs but "turned"), comparable across the angles.
@@ -117,6 +117,17 @@ class Model:
             scores = self._scores(views)
             blocks.append(scores[:, :-1] - scores[:, -1:] if self.manifest.has_turned else scores)
         return np.vstack(blocks).reshape(len(inks), len(ANGLES), -1)
+
+    def _looked_over(self, inks: Sequence[Pixels], look_again: bool) -> Floats:
+        """The scores, with a doubtful glyph's averaged over small distortions."""
+        scores = self._scores(inks)
+        if look_again and (least := self.manifest.recipe.second_look):
+            shares = softmax(scores[:, : self._upright_outputs])[:, : len(self._label_of)]
+            if doubtful := np.flatnonzero((shares @ self._to_labels).max(axis=1) < least).tolist():
+                views = [transformed(inks[i], matrix) for i in doubtful for matrix in _SECOND_LOOKS]
+                again = self._scores(views).reshape(len(doubtful), len(_SECOND_LOOKS), -1)
+                scores[doubtful] = (scores[doubtful] + again.sum(axis=1)) / (1 + len(_SECOND_LOOKS))
+        return scores
 
     def _scores(self, inks: Sequence[Pixels]) -> Floats:
         return self.classifier.scores(self.encoder(inks))

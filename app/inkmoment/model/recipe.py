@@ -23,6 +23,8 @@ Share = Annotated[float, Field(ge=0, le=1)]
 _MOST_FEATURES = 8192
 _MOST_BASIS_VALUES = 2**25  # features times pixels: keeps a model's bases within their cache
 _STRICT = ConfigDict(extra="forbid", allow_inf_nan=False)
+# A field that release 1.1 lacks is left out when unset, so that its replicas still open the model.
+_LATER = Field(exclude_if=lambda value: not value)
 _RENAMED = {"disc": "fit"}  # `fit` is the recipe's word, but an estimator's method
 
 
@@ -46,11 +48,10 @@ class Preprocess(_Section):
 
 class Training(_Section):
     distortion: Annotated[float, Field(ge=0, le=3)] = 0
-    # These four are left out when unset, so that an older replica still opens the model.
-    on_paper: Annotated[float, Field(ge=0, le=10, exclude_if=lambda value: not value)] = 0
-    echoes: Annotated[int, Field(ge=0, le=8, exclude_if=lambda value: not value)] = 0
-    stretch: Annotated[float, Field(ge=0, le=1, exclude_if=lambda value: not value)] = 0
-    faithful_redrawing: Annotated[bool, Field(exclude_if=lambda value: not value)] = False
+    on_paper: Annotated[float, Field(ge=0, le=10), _LATER] = 0
+    echoes: Annotated[int, Field(ge=0, le=8), _LATER] = 0
+    stretch: Annotated[float, Field(ge=0, le=1), _LATER] = 0
+    faithful_redrawing: Annotated[bool, _LATER] = False
     redrawn: Share = 0
     rescanned: Share = 0
     rescan_size: Annotated[int, Field(ge=8, le=128)] = 20
@@ -60,6 +61,7 @@ class Training(_Section):
     turned: Share = 0
     copies: Annotated[int, Field(ge=0, le=50)] = 0
     holdout: Annotated[float, Field(ge=0.01, le=0.5)] = 0.15
+    folds: Annotated[int, Field(ge=0, le=10), _LATER] = 0
     refit: bool = False
 
 
@@ -77,10 +79,15 @@ class Source(_Section):
     fonts: list[Annotated[str, Field(pattern=r"^\w[\w.-]*$")]] = []
     weight: Annotated[float, Field(gt=0, le=100)] = 1
     calibrate: bool = True
+    fields: Annotated[bool, _LATER] = False
+    cut_from: Annotated[str, _LATER] = ""
+    foreign: Annotated[bool, _LATER] = False
 
 
 class Recipe(_Section):
     description: str = ""
+    # Labels 0 to 9 do not say what the digits look like: people key Persian forms with them too.
+    latin: Annotated[bool, _LATER] = False
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
     second_look: Share = 0
     select: Annotated[list[str], Field(min_length=1)] | None = None

@@ -81,7 +81,10 @@ EXAMPLES: dict[str, Any] = {
                 "ascii": "47",
                 "confidence": 0.998,
                 "box": [8, 9, 60, 40],
+                "groups": ["۴۷"],
+                "model": "persian-digits",
                 "entry": {"bin": "12"},
+                "entries": [{"bin": "12"}],
             }
             | {"alternatives": [{"text": "۴۷", "confidence": 0.998}]}
             | {

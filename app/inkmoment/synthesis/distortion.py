@@ -64,3 +64,16 @@ def round_pen(width: int) -> Pixels:
     if width < 3:
         return np.ones((width, width), np.uint8)
     return cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (width, width))
+
+
+def restyled(picture: Pixels, rng: np.random.Generator) -> Pixels:
+    """A whole line on its paper, at another size, width, slant and tilt, with another pen."""
+    height, width = picture.shape[:2]
+    scale, (slant, tilt) = rng.uniform(0.75, 1.25), rng.normal(0, (0.1, 0.02))
+    matrix = scale * np.array(((rng.uniform(0.8, 1.2), slant), (tilt, 1)))
+    size = np.abs(matrix) @ (width, height)
+    placed = np.c_[matrix, (size - matrix @ (width, height)) / 2]
+    paper = np.median(picture.reshape(height * width, -1), axis=0).tolist()
+    warped = cv2.warpAffine(picture, placed, size.astype(int).tolist(), borderValue=paper)
+    bolder = cv2.erode(warped, np.ones((2, 2), np.uint8))
+    return bolder if rng.random() < 0.3 else warped

@@ -8,12 +8,12 @@ import cv2
 import numpy as np
 
 from inkmoment.arrays import Pixels
-from inkmoment.fields.plausibility import DOT_ZEROS
 from inkmoment.ink.geometry import shrunk
 
 Ruling: TypeAlias = Literal["free", "boxes", "separate-boxes", "comb", "underline"]
 
-_DIGIT_HEIGHT = 34  # pixels: about 4.3 mm at 200 dpi
+DOT_ZEROS = ("۰", "٠")
+DIGIT_HEIGHT = 34  # pixels: about 4.3 mm at 200 dpi
 _MARGIN = 14
 # The deviation of the logarithm of a digit's size. A source that varies more than the first has
 # sizes from many hands or scanners, which no one field would have, and is evened to the second.
@@ -36,11 +36,11 @@ class Composer:
         sources = defaultdict(list)
         for sample in samples:
             sources[sample.source].append(sample)
-        self._pools = [self._to_scale(own) for own in sources.values()]
+        self.pools = [self._to_scale(own) for own in sources.values()]
 
     def digits(self, length: int, text: str | None = None) -> tuple[str, list[Pixels]]:
         """Random digits, or random samples of those in `text`."""
-        pool = self._pools[self.rng.integers(len(self._pools))]
+        pool = self.pools[self.rng.integers(len(self.pools))]
         text = text or "".join(self.rng.choice(sorted(pool), length))
         return text, [pool[label][self.rng.integers(len(pool[label]))] for label in text]
 
@@ -102,12 +102,12 @@ class Composer:
 
     def _to_scale(self, samples: list[Written]) -> dict[str, list[Pixels]]:
         usual = float(
-            np.median([len(s.ink) for s in samples if s.label not in DOT_ZEROS] or [_DIGIT_HEIGHT])
+            np.median([len(s.ink) for s in samples if s.label not in DOT_ZEROS] or [DIGIT_HEIGHT])
         )
         dots = [max(s.ink.shape) for s in samples if s.label in DOT_ZEROS]
         # Some sources enlarge every digit.
         stretched = bool(dots) and np.median(dots) > 0.7 * usual
-        scale = 1 if 0.85 < usual / _DIGIT_HEIGHT < 1.15 else _DIGIT_HEIGHT / usual
+        scale = 1 if 0.85 < usual / DIGIT_HEIGHT < 1.15 else DIGIT_HEIGHT / usual
         pool = defaultdict(list)
         for sample, evened in zip(samples, _evened_sides(samples), strict=True):
             side = evened * scale

@@ -44,6 +44,7 @@ def adapting_recipe(base: Model, count: int) -> Recipe:
         training={
             "holdout": holdout_share(count),
             "refit": False,
+            "folds": 0,
             "echoes": 0,
             "on_paper": on_paper_share(count),
         },

@@ -29,9 +29,13 @@ class Augmenter:
     def __init__(self, samples: Sequence[Sample], manifest: Manifest) -> None:
         self._manifest, self._training = manifest, manifest.recipe.training
         self._encoder = Encoder(manifest.recipe)
-        count = round(self._training.on_paper * len(samples))
-        samples = [*samples, *on_paper(samples, count, manifest.recipe.seed)]
-        number_of = {pair: number for number, pair in enumerate(manifest.classes)}
+        characters = [sample for sample in samples if sample.label]
+        count = round(self._training.on_paper * len(characters))
+        samples = [
+            *(samples if manifest.has_non_character else characters),
+            *on_paper(characters, count, manifest.recipe.seed),
+        ]
+        number_of = {pair: number for number, pair in enumerate([*manifest.classes, ("", None)])}
         self.classes = np.array([number_of[sample.label, sample.form] for sample in samples])
         self._weights = np.array([sample.weight for sample in samples])
         self._inks = [sample.ink for sample in samples]

@@ -20,7 +20,8 @@ _REHEARSAL_MEMBERS = 8  # samples to a mean, so that none gives a sample away
 
 
 def classes_of(samples: Sequence[Sample]) -> list[tuple[str, Form | None]]:
-    return sorted({(s.label, s.form) for s in samples}, key=lambda pair: (pair[0], pair[1] or ""))
+    pairs = {(sample.label, sample.form) for sample in samples if sample.label}
+    return sorted(pairs, key=lambda pair: (pair[0], pair[1] or ""))
 
 
 def fit_model(recipe: Recipe, samples: Sequence[Sample], progress: Progress = quietly) -> Model:
@@ -54,6 +55,7 @@ def fit_model(recipe: Recipe, samples: Sequence[Sample], progress: Progress = qu
 def rehearsal_means(model: Model, samples: Sequence[Sample]) -> Floats:
     """Typical feature vectors of each class, by which an adapted model remembers this one."""
     rng = np.random.default_rng(model.manifest.recipe.seed)
+    samples = [sample for sample in samples if sample.label]
     some = [samples[i] for i in rng.permutation(len(samples))[: 30 * _REHEARSAL_MEANS]]
     number_of = {pair: number for number, pair in enumerate(model.manifest.classes)}
     classes = np.array([number_of[sample.label, sample.form] for sample in some])

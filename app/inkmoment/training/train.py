@@ -2,23 +2,26 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from inkmoment.datasets.dataset import Dataset, Sample, hold_out, load_dataset
+from inkmoment.datasets.dataset import Dataset, Sample, load_dataset
 from inkmoment.datasets.listing import Entry, check_trainable
 from inkmoment.datasets.sources import load_sources
+from inkmoment.datasets.splitting import folds, hold_out
 from inkmoment.errors import DatasetError, InkmomentError, RecipeError
-from inkmoment.evaluation.characters import evaluate, in_model_labels, skipped_report
+from inkmoment.evaluation.characters import evaluate, in_model_labels, pooled, skipped_report
+from inkmoment.imaging.page import Limits
 from inkmoment.model.model import Model
 from inkmoment.model.recipe import Recipe
 from inkmoment.model.store import Store
 from inkmoment.parallel import Progress, quietly
 from inkmoment.reading.recognizer import Recognizer
-from inkmoment.settings import Settings
+from inkmoment.settings import Settings, load_settings
 from inkmoment.training.adapting import adapt_model, adapting_recipe, check_adaptable
-from inkmoment.training.calibrating import calibrate
+from inkmoment.training.aligning import draft_model, with_fields_cut
+from inkmoment.training.calibrating import Check, calibrate
 from inkmoment.training.defaults import default_recipe
 from inkmoment.training.fitting import fit_model
 
@@ -61,7 +64,7 @@ def train(
 ) -> tuple[Model, dict[str, Any]]:
     """The model and its report. `rival` is measured on the same held-out images, if it can be."""
     started, samples, base = time.monotonic(), dataset.samples, plan.base
-    check_trainable([sample.label for sample in samples], 1 if base else 2)
+    check_trainable([sample.label for sample in samples if sample.label], 1 if base else 2)
     if base:
         samples = in_model_labels(base.model, samples)
         recipe = adapting_recipe(base.model, len(samples))
@@ -76,22 +79,31 @@ def train(
             adapt_model(base.model, recipe, some, told) if base else fit_model(recipe, some, told)
         )
 
-    rest, held_out, by_writer = hold_out(samples, recipe.training.holdout, recipe.seed)
-    if not held_out:
+    dataset, limits = replace(dataset, samples=samples), Limits.of(load_settings())
+    if dataset.fields:
+        progress("cutting fields", 0)
+        dataset = with_fields_cut(dataset, recipe, draft_model(recipe, samples), limits)
+    splits = (
+        folds(dataset, recipe.training.folds, recipe.seed)
+        if recipe.training.folds > 1
+        else [hold_out(dataset, recipe.training.holdout, recipe.seed)]
+    )
+    if not all(split.checks for split in splits):
         raise DatasetError("No source may be held out, so nothing could calibrate the model.")
-    model = fit(rest, "fitting")
+    checks = [Check(fit(own.rest, "fitting"), own.checks, own.fields) for own in splits]
     progress("calibrating", 0)
-    calibrate(model, held_out)
+    calibrate(checks, limits)
     progress("calibrating", 1)
-    results = evaluate(model, held_out).summary() | {
-        "by_writer": by_writer,
-        "trained_on": len(rest),
+    model, held_out = checks[0].model, [sample for own in checks for sample in own.samples]
+    results = pooled([evaluate(own.model, own.samples) for own in checks]).summary() | {
+        "by_writer": all(split.by_writer for split in splits),
+        "trained_on": len(splits[0].rest),
     }
-    if recipe.training.refit:
+    if recipe.training.refit or len(checks) > 1:
         # The figures and the calibration stay those of the model that had not seen these samples.
-        checked, model = model.manifest, fit(samples, "refitting")
+        checked, model = model.manifest, fit(dataset.samples, "refitting")
         model.manifest = checked.model_copy(update={"classes": model.manifest.classes})
-        results["trained_on"] = len(samples)
+        results["trained_on"] = len(dataset.samples)
     model.manifest.results = results
     model.manifest.base = f"{base.name}@{base.version}" if base else None
     compared = {"active": _figure(rival, held_out), "base": _figure(base, held_out)}

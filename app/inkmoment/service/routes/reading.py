@@ -11,7 +11,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from inkmoment.errors import OptionError
-from inkmoment.fields.reader import FieldReader
+from inkmoment.fields.reader import FieldReader, model_names
 from inkmoment.fields.results import FieldResult
 from inkmoment.reading import reconstruction
 from inkmoment.reading.batch import Item
@@ -86,20 +86,29 @@ async def recognize(request: Request) -> Response:
 
 
 @_route(
-    "/recognize/field", "Read a postal code or another line of digits", FieldQuery, FieldRecognition
+    "/recognize/field",
+    "Read a postal code, a number or a name in boxes",
+    FieldQuery,
+    FieldRecognition,
 )
 async def recognize_field(request: Request) -> Response:
-    """Reads one line of separate digits on each page, in boxes or free, from left to right."""
+    """Reads one line of separate digits on each page, in boxes or free; or with a model of letters,
+    one letter to a box. `model` may list several models of digits, with commas."""
     worker = reading_worker(request)
     options = parse_query(FieldQuery, request.scope["query_string"])
-    reader = FieldReader(await worker.recognizer(options.model), worker.directories)
+    names = model_names(options.model) if options.model else [options.model]
+    reader = FieldReader([await worker.recognizer(name) for name in names], worker.directories)
+    seconds = demand.FIELD_SECONDS * len(names) * (1 if options.rotation == "upright" else 3)
 
     def read(items: list[Item]) -> Response:
         results, rejection = reader.read_items(items, options), reader.rejection(options)
-        worker.metrics.note_results(reader.name, "field", results)
+        first = reader.name.partition(",")[0]
+        for name in {result.model or first for result in results}:
+            own = [result for result in results if (result.model or first) == name]
+            worker.metrics.note_results(name, "field", own)
         return _reply(FieldRecognition(reader.name, reader.version, results, rejection))
 
-    reading = Reading(lambda items: demand.of_reading(items, demand.FIELD_SECONDS), read)
+    reading = Reading(lambda items: demand.of_reading(items, seconds), read)
     return await answer(request, worker, reading)
 
 

@@ -25,9 +25,10 @@ async function loadModels() {
 
 function showModel() {
   const labels = models.find(({ name }) => name === byId("model").value)?.labels ?? [];
-  const readsFields = labels.every((label) => /^\p{Nd}$/u.test(label));
+  const areDigits = labels.every((label) => /^\p{Nd}$/u.test(label));
+  const readsFields = labels.every((label) => [...label].length <= 3);
   // Without a left-to-right mark between them, Arabic digits would run the other way from Persian ones.
-  byId("labels").textContent = labels.slice(0, 60).join(readsFields ? " \u200e" : " ");
+  byId("labels").textContent = labels.slice(0, 60).join(areDigits ? " \u200e" : " ");
   byId("mode").options[1].disabled = !readsFields;
   if (!readsFields) byId("mode").value = "glyph";
 }
@@ -60,7 +61,7 @@ function explain(result) {
   }
   if (!result.characters.length) anatomy.hide();
   pad.showBoxes(result.characters, async (number) => {
-    anatomy.explain(await pad.crop(result.characters[number].box), `This is the digit at place ${number + 1}.`);
+    anatomy.explain(await pad.crop(result.characters[number].box), `This is the character at place ${number + 1}.`);
   });
 }
 

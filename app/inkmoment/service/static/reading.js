@@ -13,7 +13,7 @@ export function showReply({ results, rejection }) {
   const [result] = results;
   const notes = [results.length > 1 && `This is the first of ${results.length} pages.`];
   if (result.status === "read") {
-    notes.push(result.ascii && `That is ${result.ascii}.`, result.form && `Its form is ${result.form}.`);
+    notes.push(result.ascii && `That is ${inGroups(result)}.`, result.form && `Its form is ${result.form}.`);
     showMessage(`Read, ${percent(result.confidence)} sure`, notes.filter(Boolean).join(" "), "read");
   } else if (result.status === "rejected") {
     notes.push(whyRejected(result, rejection), "A sorter would pass this to a person, and not risk a misread.");
@@ -26,6 +26,11 @@ export function showReply({ results, rejection }) {
   const text = result.text ?? (result.status === "rejected" ? "?" : "");
   Object.assign(byId("reading"), { textContent: text, className: `reading${text.length > 3 ? " long" : ""}` });
   byId("alternatives").replaceChildren(...result.alternatives.map(bar));
+}
+
+function inGroups({ ascii, groups }) {
+  let end = 0;
+  return groups?.map(({ length }) => ascii.slice(end, (end += length))).join(" / ") ?? ascii;
 }
 
 function whyRejected({ reason, confidence }, rejection) {

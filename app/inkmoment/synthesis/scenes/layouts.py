@@ -59,7 +59,7 @@ class Scene:
 
 
 @dataclass(slots=True)
-class _Pen:
+class Pen:
     absorbed: Floats
     width: float | None  # None leaves each specimen its own
 
@@ -215,16 +215,16 @@ class Scenes:
             height, width, self.chance, self.chance.happens(0.75) * self.chance.gauss(0, tilt)
         )
 
-    def _pen(self, size: float, device: Device) -> _Pen:
+    def _pen(self, size: float, device: Device) -> Pen:
         chance = self.chance
         if device in ("fax", "noisy"):  # These would lose a faint or a fine pen altogether.
             width = max(3, size * chance.scale(0.05, 0.12)) if chance.happens(0.3) else None
-            return _Pen(np.full(3, chance.uniform(0.85, 1)), width)
+            return Pen(np.full(3, chance.uniform(0.85, 1)), width)
         strength = chance.uniform(0.75, 1) if chance.happens(0.7) else chance.uniform(0.25, 0.75)
         if device == "scanner" and chance.happens(0.15):  # a soft pencil: faint, but sharp
-            return _Pen(np.full(3, chance.uniform(0.12, 0.24)), None)
+            return Pen(np.full(3, chance.uniform(0.12, 0.24)), None)
         width = size * chance.scale(0.025, 0.11) if chance.happens(0.65) else None
-        return _Pen(dyes.absorbed(dyes.PENS, chance, strength), width)
+        return Pen(dyes.absorbed(dyes.PENS, chance, strength), width)
 
     def _cell_row(self, sheet: Sheet, kind: Ruling, size: float) -> Row:
         """The cell's own box lies near the picture's edges, so any of its sides may be cut off."""
@@ -261,7 +261,7 @@ class Scenes:
         return Row((1 - filled) * width * chance.random(), top, pitch, height, count)
 
     def _write_row(
-        self, sheet: Sheet, layer: Pixels, row: Row, kind: Ruling, size: float, pen: _Pen
+        self, sheet: Sheet, layer: Pixels, row: Row, kind: Ruling, size: float, pen: Pen
     ) -> None:
         chance, hands = self.chance, self._handwriting
         group = chance.choice(hands.characters)
@@ -294,7 +294,7 @@ class Scenes:
             elif x + size > row.right:
                 return
 
-    def _neighbours(self, sheet: Sheet, pen: _Pen, size: float, sides: tuple[int, ...]) -> None:
+    def _neighbours(self, sheet: Sheet, pen: Pen, size: float, sides: tuple[int, ...]) -> None:
         """Strokes of the next cell or line, which the picture's edge cuts off."""
         chance, layer = self.chance, sheet.layer()
         for _ in range(chance.randint(1, 1 + sheet.width // sheet.height)):
@@ -328,7 +328,7 @@ class Scenes:
     def _finished(
         self,
         sheet: Sheet,
-        pen: _Pen,
+        pen: Pen,
         row: Row,
         size: float,
         device: Device,

@@ -1,6 +1,5 @@
 """The handwriting and the fonts that the separator's scenes are made of."""
 
-import gzip
 from collections.abc import Iterator
 from itertools import islice
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from inkmoment.arrays import Pixels
 from inkmoment.datasets.archive import open_files
+from inkmoment.datasets.idx import holds_idx, read_idx
 from inkmoment.datasets.listing import list_entries
 from inkmoment.datasets.sources import find_dataset
 from inkmoment.imaging.decode import open_pages
@@ -93,9 +93,8 @@ def clean_scans(name: str, settings: Settings) -> Iterator[Pixels]:
 
 def _images(name: str, settings: Settings) -> Iterator[Pixels]:
     path, rng = find_dataset(name, settings), np.random.default_rng(0)
-    if name == "mnist":
-        data = gzip.decompress((path / "train-images-idx3-ubyte.gz").read_bytes())
-        yield from np.frombuffer(data, np.uint8, offset=16).reshape(-1, 28, 28)
+    if holds_idx(path):
+        yield from read_idx(path)[0]
         return
     limits = Limits.of(settings)
     with open_files(path, settings) as files:

@@ -1,0 +1,1 @@
+"""Build the network that weighs the candidates in a field."""
