@@ -1,4 +1,4 @@
-"""A simulated hand that writes Persian digits. It drew this folder's images, and the tests use it.
+"""A simulated hand that writes digits. It drew this folder's images, and the tests use it.
 
 python examples/pen.py    draws the images again
 """
@@ -13,7 +13,7 @@ from scipy.interpolate import make_interp_spline
 Image = NDArray[np.uint8]
 DIGITS = "۰۱۲۳۴۵۶۷۸۹"
 
-# Each digit's strokes, as x, y, x, y, ... in a square of 100 with y downwards.
+# Each Persian digit's strokes, as x, y, x, y, ... in a square of 100 with y downwards.
 _STROKES = (
     [(50, 42, 42, 50, 48, 59, 58, 52, 52, 43, 47, 46)],
     [(44, 4, 51, 30, 54, 62, 54, 96)],
@@ -37,14 +37,33 @@ _STROKES = (
     [(16, 94, 33, 64, 44, 34, 50, 6), (50, 6, 56, 34, 68, 68, 84, 94)],
     [(62, 38, 42, 44, 26, 34, 32, 12, 50, 6, 61, 24, 64, 56, 74, 96)],
 )
+_LATIN_STROKES = (
+    [(52, 4, 28, 24, 24, 66, 48, 96, 74, 72, 76, 28, 48, 4)],
+    [(54, 4, 52, 50, 48, 96)],
+    [(24, 26, 48, 4, 72, 24, 54, 60, 22, 94), (22, 94, 50, 92, 82, 94)],
+    [(26, 14, 54, 4, 70, 24, 44, 46), (44, 46, 74, 62, 62, 92, 22, 88)],
+    [(36, 4, 28, 34, 18, 60), (18, 60, 50, 60, 84, 58), (66, 10, 64, 50, 62, 96)],
+    [(78, 6, 54, 6, 32, 8), (32, 8, 30, 26, 28, 44), (28, 44, 60, 42, 74, 68, 54, 94, 22, 86)],
+    [(66, 4, 36, 30, 26, 70, 48, 96, 72, 76, 58, 54, 28, 66)],
+    [(20, 8, 50, 7, 80, 6), (80, 6, 58, 50, 42, 96)],
+    [(52, 4, 28, 20, 50, 48, 74, 76, 48, 96, 26, 76, 50, 48, 72, 20, 52, 4)],
+    [(72, 14, 48, 4, 26, 26, 42, 48, 72, 28), (72, 12, 68, 56, 62, 96)],
+)
+_MARKS = {
+    "-": np.zeros((3, 18), np.uint8),
+    " ": np.full((3, 18), 255, np.uint8),
+    "/": cv2.line(np.full((56, 34), 255, np.uint8), (31, 2), (2, 53), 0, 2, cv2.LINE_AA),
+    ".": cv2.circle(np.full((40, 7), 255, np.uint8), (3, 36), 2, 0, -1, cv2.LINE_AA),
+    ",": cv2.line(np.full((56, 9), 255, np.uint8), (6, 43), (2, 53), 0, 2, cv2.LINE_AA),
+}
 
 
-def write(digit: int, rng: np.random.Generator, height: int = 40) -> Image:
+def write(digit: int, rng: np.random.Generator, height: int = 40, latin: bool = False) -> Image:
     """Dark on white, closely cropped; another hand for each draw."""
     canvas = np.zeros((300, 300), np.uint8)
     shape = 2 * (np.eye(2) + rng.normal(0, 0.05, (2, 2)))
     pen, wobble = int(rng.integers(11, 19)), rng.normal(0, 2.5, 2)
-    for stroke in _STROKES[digit]:
+    for stroke in (_LATIN_STROKES if latin else _STROKES)[digit]:
         points = np.reshape(stroke, (-1, 2)) - 50.0
         points += wobble * np.sin(points[:, ::-1] / 18)
         curve = make_interp_spline(np.linspace(0, 1, len(points)), points, k=2)
@@ -59,14 +78,13 @@ def digit_scan(digit: int, rng: np.random.Generator, height: int = 40) -> Image:
     return np.pad(write(digit, rng, height), height // 8, constant_values=255)
 
 
-def code_scan(code: str, rng: np.random.Generator, boxes: bool = False, gap: int = 12) -> Image:
-    """A space leaves a place empty, and a hyphen is a dash."""
+def code_scan(
+    code: str, rng: np.random.Generator, boxes: bool = False, gap: int = 12, latin: bool = False
+) -> Image:
+    """A space leaves a place empty, and any of - / . , is that mark."""
     page, left = np.full((96, 56 * len(code) + 40), 255, np.uint8), 20
     for mark in code:
-        if mark.isdecimal():
-            glyph = write(int(mark), rng)
-        else:
-            glyph = np.full((3, 18), 255 * (mark == " "), np.uint8)
+        glyph = write(int(mark), rng, latin=latin) if mark.isdecimal() else _MARKS[mark]
         tall, wide = glyph.shape
         x, y = left + boxes * (56 - wide) // 2, 48 - tall // 2 + int(rng.integers(-3, 4))
         place = page[y : y + tall, x : x + wide]

@@ -4,7 +4,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from inkmoment.datasets.dataset import hold_out, load_dataset
+from inkmoment.datasets.dataset import load_dataset
+from inkmoment.datasets.splitting import folds, hold_out
 from inkmoment.errors import DatasetError, InkmomentError, LimitError
 from inkmoment.settings import Settings
 from inkmoment.training.train import Plan, read_training_data
@@ -144,6 +145,18 @@ def test_a_damaged_archive_is_used_or_refused(load):
 
 def test_no_writer_is_on_both_sides_of_the_holdout(load):
     table = "file,label,writer\n" + "".join(f"{name},{name[6]},w{name[7]}\n" for name in IMAGES)
-    rest, held, by_writer = hold_out(load(with_table(table)).samples, 0.2, 0)
-    assert (by_writer, len(held)) == (True, 2)
-    assert not {sample.writer for sample in rest} & {sample.writer for sample in held}
+    split = hold_out(load(with_table(table)), 0.2, 0)
+    assert (split.by_writer, len(split.checks)) == (True, 2)
+    assert not {sample.writer for sample in split.rest} & {s.writer for s in split.checks}
+
+
+@pytest.mark.parametrize("has_writers", [False, True])
+def test_folds_hold_out_everything_once(load, has_writers):
+    rows = (f"{name},{name[6]},{name[7] * has_writers}\n" for name in IMAGES)
+    splits = folds(load(with_table("file,label,writer\n" + "".join(rows))), 3, 0)
+    assert sorted(sample.file for split in splits for sample in split.checks) == sorted(IMAGES)
+    for split in splits:
+        assert split.by_writer == has_writers
+        assert len(split.rest) + len(split.checks) == len(IMAGES)
+        if has_writers:
+            assert not {own.writer for own in split.rest} & {own.writer for own in split.checks}

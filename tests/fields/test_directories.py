@@ -98,6 +98,19 @@ def test_a_listed_code_gives_its_row_and_an_unlisted_neighbour_is_rejected(put):
     assert unlisted.reason.code == "not_listed"
 
 
+def test_a_code_may_have_several_rows(put):
+    assert len(put((LIST + "78967,جمکران,13\n78967,قم,12").encode())) == 2
+    (result,) = FieldReader.load().recognize(code("78967"), directory="codes")
+    assert result.entries == [{"town": "قم", "bin": "12"}, {"town": "جمکران", "bin": "13"}]
+    assert result.entry == result.entries[0]
+
+
+def test_too_many_rows_for_one_code():
+    rows = "".join(f"78967,office {number}\n" for number in range(1001))
+    with pytest.raises(DirectoryError, match="Line 1001: one code has more than 1,000 rows"):
+        compile_directory(rows.encode(), 10**6)
+
+
 def compiled(town):
     return compile_directory(f"code,town\n40271,{town}".encode(), 1)
 

@@ -164,6 +164,15 @@ def test_a_crossed_out_digit_rejects_the_field(fields):
     assert fields.recognize(picture, max_error=0.01)[0].status == "rejected"
 
 
-def test_a_model_of_letters_is_refused():
-    with pytest.raises(OptionError, match="model of digits"):
-        FieldReader.load("arabic-letters")
+@pytest.mark.parametrize(
+    ("model", "options", "cause"),
+    [
+        ("arabic-words", {}, "digits or of letters"),
+        ("persian-digits,persian-letters", {}, "persian-letters is not"),
+        ("persian-letters", {"format": "ir"}, "are of digits"),
+        ("a,b,c,d,e", {}, "The most is 4"),
+    ],
+)
+def test_models_that_cannot_read_the_field_are_refused(model, options, cause):
+    with pytest.raises(OptionError, match=cause):
+        FieldReader.load(model).recognize(FREE, **options)

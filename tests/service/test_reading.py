@@ -117,7 +117,7 @@ def test_one_bad_file_does_not_fail_the_rest(server):
             "limit_exceeded",
             "INKMOMENT_MAX_PIXELS",
         ),
-        ("/recognize/field?rotation=any", {"content": FIVE}, 422, "bad_option", "rotation"),
+        ("/recognize/field?rotation=90", {"content": FIVE}, 422, "bad_option", "rotation"),
         ("/recognize/field?format=ir&length=4", {"content": FIVE}, 422, "bad_option", "length"),
         ("/recognize/field?directory=nope", {"content": FIVE}, 404, "unknown_directory", "nope"),
         ("/features?model=persian-digits&order=3", {"content": FIVE}, 422, "bad_option", "order"),
@@ -175,6 +175,16 @@ def test_a_field(server):
     assert result["text"] == "۴۰۲۷۱"
     assert result["ascii"] == "40271"
     assert set(result["characters"][0]) == {"text", "confidence", "box"}
+
+
+def test_a_field_in_either_script_and_upside_down(server):
+    picture = scans.save(np.rot90(code("4275-368", latin=True), 2))
+    options = {"model": "persian-digits@1.2,latin-digits@1", "rotation": "any"}
+    reply = server.read(picture, "/recognize/field", **options).json()
+    assert (reply["model"], reply["version"]) == ("persian-digits,latin-digits", "1.2,1")
+    (result,) = reply["results"]
+    assert (result["model"], result["angle"]) == ("latin-digits", 180)
+    assert result["groups"] == ["4275", "368"]
 
 
 @pytest.mark.parametrize("fit", ["image-in-disc", "disc-in-image"])

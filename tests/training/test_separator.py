@@ -3,11 +3,13 @@
 import subprocess
 import sys
 
+import cv2
 import numpy as np
 import pytest
 import safetensors.numpy
 
 from inkmoment.ink import network, separator
+from inkmoment.ink.planes import planes, with_hints
 from tests import paper
 from tests.samples import digit
 
@@ -24,17 +26,22 @@ def test_one_command_builds_a_whole_separator(datasets, tmp_path):
     assert {name: own.shape for name, own in built.items()} == {
         name: own.shape for name, own in bundled.items()
     }
-    change = np.abs(built["up2.weights"] - bundled["up2.weights"]).max()
-    assert 0 < change < 0.01
+    for name in ("first.up2.weights", "second.up2.weights"):
+        change = np.abs(built[name] - bundled[name]).max()
+        assert 0 < change < 0.01
 
 
-def test_the_network_reads_as_it_was_trained(tmp_path):
+@pytest.mark.parametrize("look", ["first", "second"])
+def test_a_network_reads_as_it_was_trained(look):
     from inkmoment.training.separator.fitting import Trainable
 
-    (tmp_path / "a.jpg").write_bytes(paper.squared(digit(3), np.random.default_rng(0)))
-    planes = network.planes(np.asarray(paper.scans.Image.open(tmp_path / "a.jpg").resize((72, 40))))
-    arrays = separator.stored_arrays()
-    served = network.forward(network.Network(arrays), planes)
-    trained = network.forward(Trainable(arrays), torch.from_numpy(planes).permute(2, 0, 1)[None])
+    scene = np.frombuffer(paper.squared(digit(3), np.random.default_rng(0)), np.uint8)
+    pixels = cv2.resize(cv2.imdecode(scene, cv2.IMREAD_COLOR), (72, 40))
+    seen, arrays = planes(pixels), separator.stored_arrays()
+    if look == "second":
+        seen = with_hints(seen, separator.separate(pixels, 1).ink)
+    served = network.forward(network.Network(arrays, look), seen)
+    batch = torch.from_numpy(seen).permute(2, 0, 1)[None]
+    trained = network.forward(Trainable(look, arrays), batch)
     for own, other in zip(served, trained, strict=True):
         assert own == pytest.approx(other[0].permute(1, 2, 0).detach().numpy(), abs=2e-3)

@@ -15,6 +15,7 @@ Labels: TypeAlias = tuple[int, ...]
 _Choices: TypeAlias = tuple[Edge, int, float, list[tuple[float, Labels]]]
 _MOST_STEPS = 3000
 _MOST_GROUPINGS = 8
+_RAREST_GROUPING = 1e-5  # of a reading's weight
 
 
 @dataclass(frozen=True)
@@ -104,10 +105,14 @@ class Search:
             defaultdict(lambda: defaultdict(float)) for _ in self._leaving
         ]
         reached[0][0][()] = 1
-        for edges, here in zip(self._leaving, reached, strict=True):
-            for (count, ways), edge in product(here.items(), edges):
-                is_inside, there = 0 < count < len(labels), reached[edge.end]
-                for breaks, weight in heapq.nlargest(_MOST_GROUPINGS, ways.items(), itemgetter(1)):
+        least = _RAREST_GROUPING * self._weight_of(labels)
+        for node, (edges, here) in enumerate(zip(self._leaving, reached, strict=True)):
+            for count, ways in here.items():
+                is_inside, ahead = 0 < count < len(labels), self._completions(node, count)[1]
+                likely = [way for way in ways.items() if way[1] * ahead >= least]
+                likely.sort(key=itemgetter(1), reverse=True)
+                for (breaks, weight), edge in product(likely[:_MOST_GROUPINGS], edges):
+                    there = reached[edge.end]
                     if count < len(labels):
                         there[count + 1][breaks] += weight * edge.labels[labels[count]]
                     if edge.stray:
@@ -116,7 +121,7 @@ class Search:
                         is_new = is_inside and count not in breaks
                         there[count][breaks + (count,) * is_new] += weight * edge.separator
         ways = reached[-1][len(labels)]
-        breaks, weight = max(ways.items(), key=itemgetter(1))
+        breaks, weight = max(ways.items(), key=itemgetter(1), default=((), 0))
         return breaks, weight / (sum(ways.values()) or 1)
 
     def _choices_at(self, node: int, count: int) -> list[_Choices]:

@@ -41,7 +41,7 @@ def inputs_for(model: Model, shapes: Floats, measures: Floats) -> Floats:
 
 def log_weights(inputs: Any, arrays: Mapping[str, Any] | None = None) -> Any:
     """(count, 13), in NumPy to read and in PyTorch to train."""
-    arrays = arrays or _stored_arrays()
+    arrays = arrays or stored_arrays()
     signal = (inputs - arrays["mean"]) * arrays["scale"]
     for layer in range(2):
         signal = (signal @ arrays[f"weights_{layer}"] + arrays[f"biases_{layer}"]).clip(0)
@@ -54,5 +54,5 @@ def log_weights(inputs: Any, arrays: Mapping[str, Any] | None = None) -> Any:
 
 
 @cache
-def _stored_arrays() -> dict[str, Floats]:
+def stored_arrays() -> dict[str, Floats]:
     return safetensors.numpy.load_file(FILE)

@@ -26,7 +26,7 @@ _SMALL = 16  # writing smaller than this gets a closer look
 _LARGE_PAGE = 4 * _CELL  # On a larger page, a character may be too small to be seen at first.
 
 _FAINTEST_PART = 0.2  # of the surest part's chance. A doubtful dot stays, and is the fainter.
-_INK_EDGE = 0.12  # of the strongest ink, where a stroke ends
+_INK_EDGE = 0.08  # of the strongest ink, where a stroke ends
 
 
 @dataclass(slots=True)

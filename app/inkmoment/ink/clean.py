@@ -1,11 +1,12 @@
 """Know a clean image, which needs no separator: writing alone, on paper of one exact level."""
 
 import math
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
 
-from inkmoment.arrays import Floats, Pixels
+from inkmoment.arrays import Floats, Ints, Pixels
 from inkmoment.ink.geometry import bounding_box
 from inkmoment.ink.separator import stored_arrays
 
@@ -15,6 +16,7 @@ _ALL = 0.96  # of the marks
 _MAY_BE_WRITING = 64  # of the separator's 255
 _FAINT = 48  # grey levels; only the separator can tell weaker marks from show-through or grain
 _THUMBNAIL = 16
+_PLACES, _HEIGHTS, _MOST_OUTLINES = 4, 8, 200
 _MARKED = 0.12  # of the strongest mark
 
 
@@ -64,7 +66,7 @@ def is_all_writing(marks: Pixels, chance: Pixels) -> bool:
 
 def glance(marks: Pixels) -> Floats:
     """The gate's input: a thumbnail of the marks, and their proportions, number, longest
-    outline and strength, and which sides of the image they touch."""
+    outline and strength, which sides of the image they touch, and the sizes of their pieces."""
     peak = max(1, int(marks.max()))
     mask = cv2.threshold(marks, _MARKED * peak, 1, cv2.THRESH_BINARY)[1]
     x, y, width, height = bounding_box(mask)
@@ -85,6 +87,17 @@ def glance(marks: Pixels) -> Floats:
         4 * cv2.sumElems(crop)[0] / (peak * area),
         *(x == 0, y == 0, x + width == marks.shape[1], y + height == len(marks)),
     )
+    pieces = _piece_sizes(outlines, x, width, height)
     return np.concatenate(
-        [np.sqrt(thumbnail.ravel() / np.float32(peak)), measures], dtype=np.float32
+        [np.sqrt(thumbnail.ravel() / np.float32(peak)), measures, pieces], dtype=np.float32
     )
+
+
+def _piece_sizes(outlines: Sequence[Ints], left: int, width: int, height: int) -> list[float]:
+    """How many pieces there are of each height in each quarter of the width, which a thumbnail
+    of a long line cannot show. Print and dotted lines are many small pieces."""
+    counts = [0] * (_PLACES * _HEIGHTS)
+    for x, _, wide, tall in map(cv2.boundingRect, outlines[:_MOST_OUTLINES]):
+        place = _PLACES * (x - left + wide // 2) // width
+        counts[_HEIGHTS * place + _HEIGHTS * (tall - 1) // height] += 1
+    return [math.sqrt(count) for count in counts]

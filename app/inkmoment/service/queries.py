@@ -15,11 +15,8 @@ from inkmoment.reading.reconstruction import ReconstructionOptions
 
 AnyOptions = TypeVar("AnyOptions", bound=Options)
 
-_MODEL = Field(
-    None,
-    examples=["persian-digits"],
-    description="`name`, or `name@version` to pin one. The default is a setting.",
-)
+_ABOUT_MODEL = "`name`, or `name@version` to pin one. The default is a setting."
+_MODEL = Field(None, examples=["persian-digits"], description=_ABOUT_MODEL)
 _LISTS = ("only", "parts")  # comma-separated, and may be repeated too
 
 
@@ -28,7 +25,11 @@ class GlyphQuery(GlyphOptions):
 
 
 class FieldQuery(FieldOptions):
-    model: str | None = _MODEL
+    model: str | None = Field(
+        None,
+        examples=["persian-digits", "persian-digits,latin-digits"],
+        description=f"{_ABOUT_MODEL} List several, with commas, for mixed scripts of digits.",
+    )
 
 
 def parse_query(kind: type[AnyOptions], query: bytes) -> AnyOptions:

@@ -20,12 +20,14 @@ _SQUARE = np.array(((-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1.0)))
 
 
 def label_beside(sheet: Sheet, labels: Labels, row: Row, size: float) -> None:
-    """At one end of the row, as the script has it. Often only its colon is in the picture."""
+    """At one end of the row, where there is room, or else as the script has it."""
     chance, layer = sheet.chance, sheet.layer()
     label, is_arabic = labels.any(chance, colon=chance.happens(0.75))
-    scale = max(10, size * chance.scale(0.45, 1.2)) / SIZE
+    scale = max(10, size * chance.scale(0.4, 1.2)) / SIZE
     offset = size * chance.scale(0.08, 0.7) + scale * label.shape[1] / 2
-    x = row.right + offset if is_arabic != chance.happens(0.1) else row.left - offset
+    more_after = sheet.width - row.right - row.left
+    is_after = more_after > 0 if abs(more_after) > size else is_arabic != chance.happens(0.1)
+    x = row.right + offset if is_after else row.left - offset
     sheet.paste(layer, label, x, row.middle + size * chance.gauss(0, 0.2), scale)
     sheet.soil(layer, _print_colour(sheet))
 

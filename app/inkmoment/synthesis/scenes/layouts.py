@@ -162,7 +162,11 @@ class Scenes:
             chance.uniform(0.5, 1) if chance.happens(0.85) else chance.uniform(0.25, 0.5)
         )
         size = tall * (chance.uniform(0.3, 0.85) if kind in BOXED else chance.uniform(0.5, 0.98))
-        row = self._row(width, (height - tall) * chance.triangular(), tall, kind)
+        is_labelled = chance.happens(0.42)
+        # Often only a label's colon is in the picture, and otherwise it has room of its own.
+        room = is_labelled * chance.happens(0.5) * min(width / 2, size * chance.uniform(1, 4))
+        row = self._row(round(width - room), (height - tall) * chance.triangular(), tall, kind)
+        row = replace(row, left=row.left + room * chance.happens(0.5))
         pen = self._pen(size, device)
         if not chance.happens(_EMPTY):
             self._write_row(sheet, sheet.ink, row, kind, size, pen)
@@ -174,7 +178,7 @@ class Scenes:
         if kind in BOXED and kind != "table" and chance.happens(0.15):  # the form's next field
             step = chance.choice((-1, 1)) * tall * chance.uniform(1.1, 1.5)
             rule(sheet, kind, replace(row, top=row.top + step))
-        if chance.happens(0.4):
+        if is_labelled:
             clutter.label_beside(sheet, self._labels, row, size)
         if chance.happens(0.15):
             side = chance.choice((-1, 1))

@@ -22,7 +22,7 @@ from inkmoment.training.separator.material import load_handwriting, load_labels
 def build(
     out: Annotated[Path, typer.Argument(help="The file to write.")],
     steps: Annotated[int, typer.Option(min=1, help="Of the network's training.")] = 20_000,
-    glances: Annotated[int, typer.Option(min=100, help="For the gate to learn from.")] = 60_000,
+    glances: Annotated[int, typer.Option(min=100, help="For the gate to learn from.")] = 80_000,
     start: Annotated[Path | None, typer.Option(help="A separator to go on from.")] = None,
 ) -> None:
     """Build the ink separator. If it is stopped, the same command goes on from its checkpoint."""

@@ -8,11 +8,13 @@ import numpy as np
 
 from inkmoment.arrays import Floats, Pixels
 from inkmoment.classifiers.mlp import MLP
+from inkmoment.datasets.dataset import Sample
 from inkmoment.ink.clean import clean_marks, glance
 from inkmoment.ink.geometry import resized, rotation
 from inkmoment.settings import Settings
+from inkmoment.synthesis.fields import Composer
 from inkmoment.synthesis.scenes.layouts import Scene, Scenes
-from inkmoment.training.separator.material import CHARACTERS, WORDS, clean_scans
+from inkmoment.training.separator.material import CHARACTERS, WORDS, clean_inks, clean_scans
 
 # Real clean scans must keep the cheap path, so the gate meets more sets of them than scenes use.
 _CLEAN_SETS = (
@@ -23,6 +25,7 @@ _CLEAN_SETS = (
     "hijja-train",
     "madbase-train",
 )
+_DIGIT_SETS, _DIGITS = ("hoda-digits-train", "mnist", "gurmukhi-digits-train"), 2000
 _HIDDEN = 64
 _CAUTION = 1.0  # log-odds added: a needless look costs only time
 _SOME_CLUTTER = 0.06  # of the marks; with less than this, but more than none, either answer will do
@@ -30,6 +33,7 @@ _SHAPES = (("cell", 96, 96),) * 7 + (
     ("cell", 96, 240),
     ("strip", 72, 200),
     ("strip", 64, 320),
+    ("strip", 96, 400),
     ("strip", 56, 520),
 )
 
@@ -41,6 +45,7 @@ def fit_gate(scenes: Scenes, settings: Settings, count: int) -> dict[str, Floats
         examples += [
             (glance(marks), False) for marks in islice(clean_scans(name, settings), count // 20)
         ]
+    examples += _clean_codes(settings, count // 10)
     glances, cluttered = map(np.array, zip(*examples, strict=True))
     arrays = MLP((_HIDDEN,), epochs=15, smoothing=0, dropout=0.05).fit(glances, cluttered).arrays_
     return {
@@ -49,6 +54,17 @@ def fit_gate(scenes: Scenes, settings: Settings, count: int) -> dict[str, Floats
         "gate.weights_1": np.diff(arrays["weights_1"]).ravel(),
         "gate.biases_1": np.diff(arrays["biases_1"]) + _CAUTION,
     }
+
+
+def _clean_codes(settings: Settings, count: int) -> Iterator[tuple[Floats, bool]]:
+    """Long rows of digits, which few scenes show with nothing else."""
+    inks = (islice(clean_inks(name, settings), _DIGITS) for name in _DIGIT_SETS)
+    composer = Composer(
+        [Sample(ink, "?", source=str(place)) for place, own in enumerate(inks) for ink in own]
+    )
+    for length in composer.rng.integers(3, 12, count):
+        digits = composer.digits(length)[1]
+        yield glance(255 - composer.field(digits, "free", composer.rng.integers(4, 24))), False
 
 
 def _from_scenes(scenes: Scenes) -> Iterator[tuple[Floats, bool]]:
