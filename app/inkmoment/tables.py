@@ -5,8 +5,11 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from typing import TypeAlias
 
 from inkmoment.text import tidy
+
+Row: TypeAlias = tuple[int, list[str]]  # its line number, and its cells
 
 _DELIMITERS = "\t;,|،؛"  # the last two are the Arabic comma and semicolon
 _LONGEST_ROW = 2**20  # characters; as cells, a row takes up to sixty times as many bytes
@@ -45,7 +48,7 @@ def decode_text(data: bytes) -> str:
     return text.rstrip("\0\x1a")
 
 
-def read_rows(data: bytes, most_lines: int | None = None) -> Iterator[tuple[int, list[str]]]:
+def read_rows(data: bytes, most_lines: int | None = None) -> Iterator[Row]:
     """Each row that holds anything, with its line number and its cells tidied."""
     text = decode_text(data)
     del data

@@ -1,10 +1,14 @@
 import errno
+import io
 import os
 import shutil
 import sys
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
+import openpyxl
 import psutil
 import pytest
 
@@ -17,8 +21,8 @@ from inkmoment.errors import (
     UnknownDirectoryError,
 )
 from inkmoment.fields.code_list import compile_directory
-from inkmoment.fields.directory import Directories
-from tests.samples import code
+from inkmoment.fields.directory import Directories, Directory
+from tests.samples import code, mutated, zipped
 
 STORED = Path(__file__).parents[1] / "stored"
 LIST = "code,town,bin\n01234,كرج,7\n78967,قم,12\n"
@@ -55,9 +59,96 @@ def test_a_list_as_people_save_it(put, way):
     assert directory.entry("1234") is None
 
 
+@pytest.mark.parametrize(
+    ("header", "column"),
+    [
+        ("#,postcode,city\n", "postcode"),
+        ("S.No,PIN No,Office\n", "PIN No"),
+        ("م,الرقم البريدي,المدينة\n", "الرقم البريدي"),
+        ("ردیف,شماره,شهر\n", "شماره"),
+        ("code,Postal Code,town\n", "Postal Code"),
+        ("#,number,town\n", "number"),
+        ("", "column_2"),
+    ],
+)
+@pytest.mark.parametrize("numbers", [("1", "2", "3"), ("#1", "#2", "#3"), ("0", "1", "2")])
+def test_row_numbers_are_not_taken_for_codes(put, header, column, numbers):
+    rows = zip(numbers, ("11564", "21577", "01234"), "abc", strict=True)
+    directory = put((header + "\n".join(map(",".join, rows))).encode())
+    assert (directory.column, len(directory), directory.warnings) == (column, 3, [])
+    assert list(directory.entry("01234").values()) == [numbers[2], "c"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "code,number\n1,40271\n2,40272\n3,40273",
+        "7,40271\n9,40272\n12,40273",
+        "9001,40271\n9001,40272\n9001,40273",
+        "02188776655,40271\n02188776656,40272\n02177665544,40273",
+    ],
+    ids=["row numbers", "bins", "a district", "telephones"],
+)
+def test_codes_are_known_by_their_looks(put, rows):
+    assert "40272" in put(rows.encode())
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("old,new\n40271,51130\n40272,51140", "'old', 'new' could each be"),
+        ("n,town\n1,a\n2,b\n3,c", "'n' seems to number the rows"),
+    ],
+)
+def test_an_unclear_list_is_refused_until_its_column_is_named(text, cause):
+    with pytest.raises(DirectoryError, match=cause):
+        compile_directory(text.encode(), 9)
+    title = text.split(",")[0]
+    for column in (title.upper(), "1"):
+        assert Directory(memoryview(compile_directory(text.encode(), 9, column))).column == title
+    with pytest.raises(DirectoryError, match=f"no column '3'. It has '{title}'"):
+        compile_directory(text.encode(), 9, "3")
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("1234\n40271\n40272", "1 have 4 digits where others have 5"),
+        ("# Tehran, north\n40271\n#40273\n40272\n40274", "left out: 2, from line 1"),
+    ],
+)
+def test_what_may_be_amiss_is_told(put, text, warning):
+    directory = put(text.encode())
+    assert (len(directory), len(directory.warnings)) == (3, 1)
+    assert warning in directory.warnings[0]
+
+
+def test_a_workbook_reads_as_excel_shows_it(put):
+    book = openpyxl.Workbook()
+    for row in (["Codes of 2026"], [], ["#", "PIN", "bin"], [1, 1234, 7.5], [2, 78967.0, "قم"]):
+        book.active.append(row)
+    book.active["B4"].number_format = "00000"
+    book.create_sheet("Empty")
+    book.create_sheet("Notes").append(["a"])
+    book.save(file := io.BytesIO())
+    directory = put(file.getvalue())
+    assert directory.entry("01234") == {"#": "1", "bin": "7.5"}
+    assert directory.entry("78967") == {"#": "2", "bin": "قم"}
+    assert directory.warnings == ["Of 2 sheets, only 'Sheet' was read."]
+    rng, parts = np.random.default_rng(0), zipfile.ZipFile(file)
+    files, refused = {name: parts.read(name) for name in parts.namelist()}, 0
+    for name in [*files] * 8:
+        try:
+            put(zipped(files | {name: mutated(files[name], rng)}))
+        except DirectoryError:
+            refused += 1
+    assert refused > 20
+
+
 def test_plain_text_and_columns_without_titles(put):
     assert put(b"007\n0070\n").entry("007") == {}
     assert put(b"007,north\n").entry("007") == {"column_2": "north"}
+    assert put(b"00001,a\n00002,b\n00003,c").entry("00002") == {"column_2": "b"}
 
 
 @pytest.mark.parametrize(

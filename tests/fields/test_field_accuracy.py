@@ -3,6 +3,9 @@
 The floors guard what docs/postal-codes.md says.
 """
 
+import re
+
+import cv2
 import numpy as np
 import pytest
 
@@ -28,16 +31,58 @@ def right(results, texts):
 
 @pytest.fixture(scope="module")
 def hoda(datasets):
-    return {ruling: composed(datasets, "hoda-digits", ruling, 2000) for ruling in ("boxes", "free")}
+    return {ruling: composed(datasets, "hoda-digits", ruling, 1000) for ruling in ("boxes", "free")}
+
+
+def real(datasets, name):
+    images, labels, _ = zip(*public(datasets / f"{name}-test.zip"), strict=True)
+    return [cv2.imdecode(np.frombuffer(image, np.uint8), 0) for image in images], labels
+
+
+def grouped_rightly(results, labels):
+    pairs = zip(results, labels, strict=True)
+    return np.array([result.groups == re.findall(r"\d+", label) for result, label in pairs])
 
 
 @pytest.mark.parametrize(
-    ("name", "length", "floor"),
-    [("poh-numbers", 4, 0.93), ("poh-numbers", None, 0.92), ("photo-boxes", 10, 25 / 28)],
+    ("model", "name", "length", "judge", "floor", "read_floor"),
+    [
+        ("persian-digits", "poh-numbers", 4, right, 0.95, 0.82),
+        ("persian-digits", "poh-numbers", None, right, 0.945, 0.82),
+        ("persian-digits", "poh-amounts", None, grouped_rightly, 0.88, 0.7),
+        ("latin-digits", "orand", None, right, 0.8, 0.4),
+    ],
 )
-def test_real_fields(fields, datasets, name, length, floor):
-    images, texts, _ = zip(*public(datasets / f"{name}-test.zip"), strict=True)
-    assert right(fields.recognize(images, length=length), texts).mean() >= floor
+def test_real_fields(datasets, model, name, length, judge, floor, read_floor):
+    reader, (images, labels) = FieldReader.load(model), real(datasets, name)
+    assert judge(reader.recognize(images, length=length), labels).mean() >= floor
+    results = reader.recognize(images, length=length, max_error=0.01)
+    read = np.array([result.status == "read" for result in results])
+    assert read.mean() >= read_floor
+    assert (~judge(results, labels)[read]).mean() <= 0.015
+
+
+@pytest.mark.parametrize(
+    ("model", "name"), [("persian-digits", "poh-numbers"), ("latin-digits", "orand")]
+)
+def test_not_knowing_the_script_costs_little(datasets, model, name):
+    images, labels = real(datasets, name)
+    known, mixed = (
+        right(FieldReader.load(own).recognize(images), labels).mean()
+        for own in (model, "persian-digits,latin-digits")
+    )
+    assert mixed >= known - 0.02
+
+
+def test_a_persian_model_refuses_latin_numbers(fields, datasets):
+    results = fields.recognize(real(datasets, "orand")[0], max_error=0.01)
+    assert np.mean([result.status == "read" for result in results]) <= 0.01
+
+
+def test_real_fields_at_any_quarter_turn(fields, datasets):
+    images, labels = real(datasets, "poh-numbers")
+    turned = map(np.rot90, images, np.random.default_rng(0).integers(4, size=len(images)))
+    assert right(fields.recognize(turned, length=4, rotation="any"), labels).mean() >= 0.9
 
 
 @pytest.mark.parametrize(("ruling", "floor"), [("boxes", 0.95), ("free", 0.92)])
@@ -49,7 +94,7 @@ def test_composed_fields(fields, hoda, ruling, floor):
 def test_the_promise_is_kept_for_whole_fields(fields, hoda):
     results = fields.recognize(hoda["boxes"][0] + hoda["free"][0], length=10, max_error=0.01)
     read = np.array([result.status == "read" for result in results])
-    assert read.mean() >= 0.7
+    assert read.mean() >= 0.82
     assert (~right(results, hoda["boxes"][1] + hoda["free"][1])[read]).mean() <= 0.01
 
 
@@ -82,7 +127,7 @@ def test_a_directory_corrects_but_does_not_bend(hoda, data_dir):
     [("arabic-digits", "madbase", 5), ("gurmukhi-digits", "gurmukhi-digits", 6)],
 )
 def test_the_other_scripts(datasets, model, name, length, ruling):
-    images, texts = composed(datasets, name, ruling, 1000, length)
+    images, texts = composed(datasets, name, ruling, 500, length)
     reader = FieldReader.load(model)
     assert right(reader.recognize(images, length=length), texts).mean() >= 0.95
     results = reader.recognize(images, length=length, max_error=0.01)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from inkmoment import Recognizer
+from inkmoment.datasets.idx import read_idx
 from inkmoment.synthesis import noise, scribbles
 from tests import scans
 from tests.samples import public
@@ -35,10 +36,10 @@ def hoda(datasets):
 @pytest.mark.parametrize(
     ("model", "name", "floor"),
     [
-        ("persian-digits", "hoda-digits", 99.65),
-        ("persian-digits", "photo-cells", 98.5),
+        ("persian-digits", "hoda-digits", 99.7),
+        ("persian-digits", "photo-cells", 99),
         ("persian-digits-knn", "hoda-digits", 98),
-        ("persian-letters", "hoda-letters", 97.6),
+        ("persian-letters", "hoda-letters", 98.2),
         ("arabic-digits", "madbase", 99.3),
         ("arabic-digits", "hmbd", 97),
         ("arabic-letters", "ahcd", 97.8),
@@ -66,6 +67,11 @@ def test_the_promise_is_kept(datasets, model, name, promise, floor):
     read = np.array([result.status == "read" for result in results])
     assert 100 * read.mean() >= floor
     assert (~right(results, labels)[read]).mean() <= 1.5 * promise
+
+
+def test_latin_digits(datasets):
+    images, labels = read_idx(datasets / "mnist", "t10k")
+    assert right(Recognizer.load("latin-digits").recognize(list(images)), labels).mean() >= 0.994
 
 
 def test_arabic_letters_give_their_form(datasets):

@@ -212,5 +212,9 @@ def test_a_directory_is_replaced_whole_or_not_at_all(server):
     assert entry() == {"bin": "a"}
     server.admin.put("/admin/directories/towns", content=large).raise_for_status()
     assert entry() == {"bin": "b"}
+    two = "old,new\n51130,40271"
+    refusal(server.admin.put("/admin/directories/towns", content=two), 422, "bad_directory", "old")
+    named = server.admin.put("/admin/directories/towns?column=new", content=two).json()
+    assert (named["column"], named["warnings"], entry()) == ("new", [], {"old": "51130"})
     assert server.admin.delete("/admin/directories/towns").status_code == 204
     refusal(server.admin.get("/admin/directories/towns"), 404, "unknown_directory")

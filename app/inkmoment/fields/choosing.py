@@ -10,6 +10,7 @@ import numpy as np
 from inkmoment.fields.directory import Directory
 from inkmoment.fields.lattice import Lattice
 from inkmoment.fields.line import Line
+from inkmoment.fields.pieces import box_around
 from inkmoment.fields.results import Character, FieldResult
 from inkmoment.fields.search import Labels, Pattern, Reading, Search
 from inkmoment.model.manifest import Calibration
@@ -163,6 +164,7 @@ def _report(result: FieldResult, choices: list[_Choice], total: float, groups_co
     result.alternatives = list(map(Alternative, texts, confidences))
     result.text, result.confidence, result.model = texts[0], confidences[0], trial.recognizer.name
     result.angle = (0.0, 90.0, 180.0, -90.0)[trial.line.quarters]
+    result.box = trial.line.on_page(box_around([edge.piece for edge in trial.lattice.edges]))
     result.groups = texts[0].split(" ")
     if reads_digits(model):
         result.ascii = trial.code(best.labels)

@@ -1,9 +1,8 @@
-"""Turn a CSV or text file of codes into a stored directory."""
+"""Turn a text file, a CSV or a workbook of codes into a stored directory."""
 
-import re
 from array import array
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
 
@@ -12,86 +11,65 @@ import orjson
 
 from inkmoment.arrays import Ints
 from inkmoment.errors import DirectoryError, LimitError
-from inkmoment.fields.directory import LONGEST_CODE, Directories, dump_directory, key_of
+from inkmoment.fields.code_column import Layout, code_in, find_layout, not_a_code
+from inkmoment.fields.directory import LONGEST_CODE, About, Directories, dump_directory, key_of
 from inkmoment.settings import Settings
 from inkmoment.storage import check_name_among
-from inkmoment.tables import TableError, read_rows
-from inkmoment.text import ascii_digits
+from inkmoment.tables import Row, TableError, read_rows
+from inkmoment.workbooks import Workbook, is_workbook
 
-_GROUPING = re.compile(r"(?<=\d)[\s\-\u2010-\u2015\u2212\u200c]+(?=\d)")
-_CODE_TITLE = re.compile(
-    r"(post(al)?|zip|pin)?[\W_]*code|zip|pin|postal|[کك]د(\W*پست[یي])?|الرمز البريدي", re.IGNORECASE
-)
 _MOST_ROWS = 1000  # of one code, since a read carries them all
-_PREAMBLE = 10  # rows that may come before the first code
+_SAMPLE = 1000  # rows, by which the codes' column is chosen
+_LARGEST_WORKBOOK = 512 * 2**20  # bytes, unpacked
 
 
-def store_list(path: Path, name: str, settings: Settings) -> None:
+def store_list(path: Path, name: str, settings: Settings, column: str | None = None) -> None:
     directories = Directories(settings.data_dir)
     check_name_among(name, directories.names())  # before the long part
-    directories.put(name, compile_directory(path.read_bytes(), settings.max_directory_codes))
+    compiled = compile_directory(path.read_bytes(), settings.max_directory_codes, column)
+    directories.put(name, compiled)
 
 
-def compile_directory(data: bytes, most_codes: int) -> bytes:
-    """The codes are in the column titled `code` or the like, or else the first that has any."""
+def compile_directory(data: bytes, most_codes: int, column: str | None = None) -> bytes:
+    """`column` is the title or the number of the one that holds the codes, if it is known."""
     try:
-        rows = (row for row in read_rows(data) if not row[1][0].startswith("#"))
-        first = list(islice(rows, _PREAMBLE + 1))
-        start, place, titles = _layout(first)
-        return _compiled(chain(first[start:], rows), place, titles, most_codes)
+        book = Workbook(data, _LARGEST_WORKBOOK) if is_workbook(data) else None
+        rows = book.rows() if book else read_rows(data)
+        first = list(islice(rows, _SAMPLE))
+        layout = find_layout(first, column)
+        arrays, about = _compiled(chain(_from_the_data_on(first, layout), rows), layout, most_codes)
     except TableError as error:
         raise DirectoryError(f"Cannot read the list: {error}.") from error
+    if book and len(book.sheets) > 1:
+        about.warnings.append(f"Of {len(book.sheets)} sheets, only {book.sheets[0]!r} was read.")
+    return dump_directory(arrays, about)
 
 
-def _code(cell: str) -> str | None:
-    if cell.isascii() and cell.isdigit():
-        return cell
-    # Spreadsheets keep leading zeros by writing '0123 or ="0123".
-    return ascii_digits(_GROUPING.sub("", cell.removeprefix("'").removeprefix("=").strip('"')))
+def _from_the_data_on(rows: list[Row], layout: Layout) -> list[Row]:
+    """With any remarks above it, so that they are counted."""
+    return [row for row in rows[: layout.start] if row[1][0].startswith("#")] + rows[layout.start :]
 
 
-def _layout(rows: list[tuple[int, list[str]]]) -> tuple[int, int, list[str]]:
-    """The first row of data, the codes' column, and the header if there is one."""
-    for start, (_, cells) in enumerate(rows):
-        for place, cell in enumerate(cells):
-            if _CODE_TITLE.fullmatch(cell) and not any(map(_code, cells)):
-                return start + 1, place, cells
-    for start, (_, cells) in enumerate(rows):
-        if places := [place for place, cell in enumerate(cells) if _code(cell)]:
-            above = rows[start - 1] if start else (0, [])
-            cell = above[1][places[0]] if places[0] < len(above[1]) else ""
-            if sum(map(str.isdecimal, cell)) > len(cell) / 2:  # no title, but a mistyped code
-                raise _not_a_code(above[0], cell)
-            return start, places[0], above[1] if sum(map(bool, above[1])) > 1 else []
-    if rows:
-        raise _not_a_code(rows[min(1, len(rows) - 1)][0], rows[min(1, len(rows) - 1)][1][0])
-    raise DirectoryError("The list is empty. Send one code a line, with any further columns.")
-
-
-def _not_a_code(line: int, cell: str) -> DirectoryError:
-    is_number = re.fullmatch(r"\d[\d.,]*([eE]\+?\d+)?", cell) and not cell.isdecimal()
-    hint = " A spreadsheet took it for a number: format the column as text." if is_number else ""
-    return DirectoryError(
-        f"Line {line}: {cell[:40]!r} is not a code of 1 to {LONGEST_CODE} digits.{hint}"
-    )
-
-
-def _compiled(
-    rows: Iterator[tuple[int, list[str]]], place: int, titles: list[str], most: int
-) -> bytes:
+def _compiled(rows: Iterator[Row], layout: Layout, most: int) -> tuple[dict[str, Ints], About]:
+    _, place, titles = layout
     keys = array("q")
     lines = array("q")
     starts = array("q")
     ends = array("q")
     blob = bytearray()
-    lengths: set[int] = set()
+    lengths: Counter[int] = Counter()
+    remarks, has_leading_zeros = array("q"), False
     width, previous, start = 0, None, 0
     for line, cells in rows:
         if cells == titles:
             continue
+        is_marked = cells[0].startswith("#")
         cell = cells.pop(place) if place < len(cells) else ""
-        if not (code := _code(cell)) or len(code) > LONGEST_CODE:
-            raise _not_a_code(line, cell)
+        if not (code := code_in(cell)) or len(code) > LONGEST_CODE:
+            if not is_marked:
+                raise not_a_code(line, cell)
+            remarks.append(line)
+            continue
         if len(keys) == most:
             raise LimitError("The list has too many codes", most, "max_directory_codes")
         while cells and not cells[-1]:
@@ -103,7 +81,8 @@ def _compiled(
         lines.append(line)
         starts.append(start)
         ends.append(len(blob))
-        lengths.add(len(code))
+        lengths[len(code)] += 1
+        has_leading_zeros |= code[0] == "0"
     if not keys:
         raise DirectoryError("The list has a header and no codes.")
     order = np.argsort(keys, kind="stable")
@@ -113,11 +92,25 @@ def _compiled(
     }
     copies = np.fromiter(_copies(arrays, blob, np.asarray(lines)[order]), np.int64)
     arrays = {name: np.delete(values, copies) for name, values in arrays.items()}
-    return dump_directory(
-        arrays | {"rows": np.frombuffer(blob, np.uint8)},
-        _columns(titles, place, width),
-        sorted(lengths),
-    )
+    warnings = [*_about_remarks(remarks), *([] if has_leading_zeros else _about_zeros(lengths))]
+    about = About(_columns(titles, place, width), sorted(lengths), layout.column, warnings)
+    return arrays | {"rows": np.frombuffer(blob, np.uint8)}, about
+
+
+def _about_remarks(lines: Sequence[int]) -> Iterator[str]:
+    if lines:
+        yield (
+            f"Lines that start with # and hold no code were left out: {len(lines):,}, from line"
+            f" {lines[0]}."
+        )
+
+
+def _about_zeros(lengths: Counter[int]) -> Iterator[str]:
+    if short := next((own for own in sorted(lengths) if own + 1 in lengths), None):
+        yield (
+            f"No code starts with 0, and {lengths[short]:,} have {short} digits where others have"
+            f" {short + 1}. If a spreadsheet dropped their leading zeros, they will not match."
+        )
 
 
 def _copies(arrays: dict[str, Ints], blob: bytearray, lines: Ints) -> Iterator[int]:

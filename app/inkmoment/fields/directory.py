@@ -7,6 +7,7 @@ in `rows`, from its `starts` to its `ends`. A code with several rows stands ther
 import json
 from bisect import bisect_left, bisect_right
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import safetensors.numpy
@@ -26,8 +27,17 @@ def key_of(code: str) -> int:
     return int(code.translate(_SHIFTED).ljust(LONGEST_CODE, "0"), 11)
 
 
-def dump_directory(arrays: dict[str, Ints], columns: list[str], lengths: list[int]) -> bytes:
-    about = {"format_version": FORMAT_VERSION, "columns": columns, "lengths": lengths}
+class About(NamedTuple):
+    """The other `columns`, the codes' `lengths`, the `column` that they came from, and doubts."""
+
+    columns: list[str]
+    lengths: list[int]
+    column: str
+    warnings: list[str]
+
+
+def dump_directory(arrays: dict[str, Ints], description: About) -> bytes:
+    about = {"format_version": FORMAT_VERSION} | description._asdict()
     if repeats := np.count_nonzero(np.diff(arrays["keys"]) == 0):
         about["repeats"] = int(repeats)
     return safetensors.numpy.save(arrays, {"inkmoment": json.dumps(about)})
@@ -53,6 +63,8 @@ class Directory:
         self._repeats: int = about.get("repeats", 0)
         self.columns: list[str] = about["columns"]
         self.lengths: tuple[int, ...] = tuple(about["lengths"])
+        self.column: str | None = about.get("column")
+        self.warnings: list[str] = about.get("warnings", [])
 
     def __len__(self) -> int:
         return len(self._keys) - self._repeats

@@ -64,7 +64,7 @@ def _clean_codes(settings: Settings, count: int) -> Iterator[tuple[Floats, bool]
     )
     for length in composer.rng.integers(3, 12, count):
         digits = composer.digits(length)[1]
-        yield glance(255 - composer.field(digits, "free", composer.rng.integers(4, 24))), False
+        yield glance(255 - composer.field(digits, "free", int(composer.rng.integers(4, 24)))), False
 
 
 def _from_scenes(scenes: Scenes) -> Iterator[tuple[Floats, bool]]:

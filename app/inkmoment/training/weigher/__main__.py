@@ -17,8 +17,8 @@ from inkmoment.training.weigher.teachers import all_examples
 
 def build(
     out: Annotated[Path, typer.Argument(help="The file to write.")],
-    numbers: Annotated[int, typer.Option(min=100, help="How many to compose.")] = 60_000,
-    epochs: Annotated[int, typer.Option(min=1)] = 24,
+    numbers: Annotated[int, typer.Option(min=100, help="How many to compose.")] = 40_000,
+    epochs: Annotated[int, typer.Option(min=1)] = 16,
 ) -> None:
     """Build the weigher of candidates in fields."""
     from_extra("torch", "training", "Building the weigher")

@@ -25,7 +25,7 @@ _RECIPES = {
 }
 _STORED = {"persian-digits@1": 0.05, "persian-digits-knn@1": 0.04}
 _UNSEEN_DIGITS, _UNSEEN_FIELDS = "cell-digits-train", "poh-amounts-train"  # by the stored models
-_FOLDS = 3
+_FOLDS = 2
 _WORDS, _WORD_SHARE = "poh-words-train", 0.04
 
 

@@ -1,0 +1,160 @@
+"""Find where a table keeps its postal codes: by the titles, and by what the columns hold."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from inkmoment.errors import DirectoryError
+from inkmoment.fields.directory import LONGEST_CODE
+from inkmoment.tables import Row
+from inkmoment.text import ascii_digits, tidy
+
+_GROUPING = re.compile(r"(?<=\d)[\s\-\u2010-\u2015\u2212\u200c]+(?=\d)")
+_POSTAL_TITLE = re.compile(
+    r"(post(al)?|zip|pin)[\W_]*(codes?|no\.?|number)?(?<!post)|code[\W_]*postal|plz"
+    r"|[کك]د\W*پست[یيى]|(ال)?(رمز|رقم)\W*(ال)?بريد[يىی]|ਪਿੰਨ\W*ਕੋਡ|पिन\W*कोड",
+    re.IGNORECASE,
+)
+_CODE_TITLE = re.compile(r"[\W_]*code|[کك]د", re.IGNORECASE)
+_SERIAL_TITLE = re.compile(
+    r"#|(s[lr]?\W*)?no\.?|n[°º]|id|row|index|serial|م|رد[یي]ف", re.IGNORECASE
+)
+_PREAMBLE = 10  # rows that may come before the first code
+_POSTAL_LENGTHS = range(4, 11)
+_FEWEST_COUNTED = 3  # rows; fewer do not show that they are only numbered
+
+
+class Layout(NamedTuple):
+    """The first row of data, the codes' column, and the header if there is one."""
+
+    start: int
+    place: int
+    titles: list[str]
+
+    @property
+    def column(self) -> str:
+        return _name(self.titles, self.place)
+
+
+def code_in(cell: str) -> str | None:
+    if cell.isascii() and cell.isdigit():
+        return cell
+    # Spreadsheets keep leading zeros by writing '0123 or ="0123".
+    return ascii_digits(_GROUPING.sub("", cell.removeprefix("'").removeprefix("=").strip('"')))
+
+
+def not_a_code(line: int, cell: str) -> DirectoryError:
+    is_number = re.fullmatch(r"\d[\d.,]*([eE]\+?\d+)?", cell) and not cell.isdecimal()
+    hint = " A spreadsheet took it for a number: format the column as text." if is_number else ""
+    return DirectoryError(
+        f"Line {line}: {cell[:40]!r} is not a code of 1 to {LONGEST_CODE} digits.{hint}"
+    )
+
+
+def find_layout(rows: Sequence[Row], wanted: str | None = None) -> Layout:
+    """From a table's first rows. `wanted` is a column's title, or its number from 1."""
+    start, titles = _header(rows)
+    table = [cells for _, cells in rows[start:] if not _is_a_remark(cells)]
+    place = _chosen(titles, table) if wanted is None else _named(tidy(wanted), titles, table)
+    line, above = rows[start - 1] if start else (0, [])
+    cell = _cell(above, place)
+    if not _is_a_remark(above) and sum(map(str.isdecimal, cell)) > len(cell) / 2:
+        raise not_a_code(line, cell)  # It is no title, but a mistyped code.
+    return Layout(start, place, titles)
+
+
+def _cell(cells: list[str], place: int) -> str:
+    return cells[place] if place < len(cells) else ""
+
+
+def _name(titles: list[str], place: int) -> str:
+    return _cell(titles, place) or f"column_{place + 1}"
+
+
+def _is_a_remark(cells: list[str]) -> bool:
+    is_marked = bool(cells) and cells[0].startswith("#") and cells[0] != "#"
+    return is_marked and not any(code_in(own) or _names_codes(own) for own in cells[1:])
+
+
+def _names_codes(title: str) -> bool:
+    return bool(_POSTAL_TITLE.fullmatch(title) or _CODE_TITLE.fullmatch(title))
+
+
+def _header(rows: Sequence[Row]) -> tuple[int, list[str]]:
+    """The first row of data, and the titles."""
+    first = [(i, row) for i, row in enumerate(rows) if not _is_a_remark(row[1])][: _PREAMBLE + 1]
+    for place, (_, cells) in first:
+        if any(map(_names_codes, cells)) and not any(map(code_in, cells)):
+            return place + 1, cells
+    above: list[str] = []
+    for place, (_, cells) in first:
+        if any(map(code_in, cells)):
+            return place, above if sum(map(bool, above)) > 1 else []
+        above = cells
+    if not first:
+        raise DirectoryError("The list is empty. Send one code a line, with any further columns.")
+    line, cells = first[min(1, len(first) - 1)][1]
+    raise not_a_code(line, cells[0])
+
+
+def _named(wanted: str, titles: list[str], table: list[list[str]]) -> int:
+    names = [_name(titles, place) for place in range(max(map(len, [titles, *table])))]
+    for place, name in enumerate(names):
+        if name.casefold() == wanted.casefold():
+            return place
+    if (number := ascii_digits(wanted)) and 0 < int(number[:9]) <= len(names):
+        return int(number) - 1
+    raise DirectoryError(f"The list has no column {wanted[:40]!r}. It has {_listed(names)}.")
+
+
+def _chosen(titles: list[str], table: list[list[str]]) -> int:
+    if places := [place for place, title in enumerate(titles) if _POSTAL_TITLE.fullmatch(title)]:
+        return places[0]
+    found: dict[int, list[str]] = {}
+    for cells in table:
+        for place, cell in enumerate(cells):
+            if code := code_in(cell):
+                found.setdefault(place, []).append(code)
+    numeric = {i: own for i, own in sorted(found.items()) if 2 * len(own) >= len(table)} or found
+    counters = {i for i, own in numeric.items() if _counts_rows(own, _cell(titles, i))}
+    likely = [i for i, own in numeric.items() if i not in counters and _look_postal(own)]
+    for place, title in enumerate(titles):
+        if _CODE_TITLE.fullmatch(title) and not (place in counters and likely):
+            return place
+    if len(likely) > 1:  # Many codes go to one bin or district, so such columns repeat themselves.
+        most = max(len(set(numeric[place])) for place in likely)
+        likely = [place for place in likely if 2 * len(set(numeric[place])) > most]
+    if len(likely) > 1:
+        raise _unclear("could each be", titles, likely)
+    if places := likely or [place for place in numeric if place not in counters]:
+        return places[0]
+    if padded := [place for place in numeric if len(numeric[place][0]) in _POSTAL_LENGTHS]:
+        return padded[0]  # 00001, 00002 and so on
+    if len(table) < _FEWEST_COUNTED or max(map(len, table)) == 1:
+        return min(numeric, default=0)
+    raise _unclear("seems to number the rows, and no other column holds", titles, [*counters][:1])
+
+
+def _counts_rows(codes: list[str], title: str) -> bool:
+    numbers = [int(code[:LONGEST_CODE]) for code in codes]
+    if _SERIAL_TITLE.fullmatch(title) and not (_look_postal(codes) and numbers[0] > 1):
+        return True
+    steps = [second - first == 1 for first, second in pairwise(numbers)]
+    return numbers[0] <= 1 and 2 * sum(steps) >= len(steps)
+
+
+def _look_postal(codes: list[str]) -> bool:
+    return Counter(map(len, codes)).most_common(1)[0][0] in _POSTAL_LENGTHS
+
+
+def _unclear(why: str, titles: list[str], places: list[int]) -> DirectoryError:
+    return DirectoryError(
+        f"{_listed([_name(titles, place) for place in places])} {why} the codes. Name their column"
+        " with the option 'column', or title it 'postcode'."
+    )
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(repr(name[:40]) for name in names[:20])
