@@ -114,7 +114,7 @@ def _look(view: View, scale: float) -> Line | None:
     largest = min(
         math.sqrt(_LARGEST_AREA / (width * height)), 2 * _SEARCH_SIDE / max(width, height)
     )
-    parts = separate(view.pixels, min(scale, largest))
+    parts = separate(view.pixels, min(scale, largest), is_a_line=True)
     if parts.writing.max() < _SURE:
         return None
     chance = parts.chance()

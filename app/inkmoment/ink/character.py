@@ -25,8 +25,10 @@ _WIDEST = 4 * _CELL  # the most that the width of a word's can be
 _SMALL = 16  # writing smaller than this gets a closer look
 _LARGE_PAGE = 4 * _CELL  # On a larger page, a character may be too small to be seen at first.
 
-_FAINTEST_PART = 0.2  # of the surest part's chance. A doubtful dot stays, and is the fainter.
+_FAINTEST_PART = 0.1  # of the surest part's chance. A doubtful dot stays, and is the fainter.
 _INK_EDGE = 0.08  # of the strongest ink, where a stroke ends
+# The chance that a dot was missed, for each undecided pixel. Lost dots are the surest misreads.
+_MISSED, _MOST_MISSED = 0.004, 0.05
 
 
 @dataclass(slots=True)
@@ -126,4 +128,5 @@ def _look(view: View, cell: int) -> Ink | None:
     box = bounding_box(cv2.threshold(ink, _INK_EDGE * peak, 1, cv2.THRESH_BINARY)[1])
     if not box[2] or (doubt := doubt_about(ink, chance)) > MOST_DOUBT:
         return None
+    doubt += (1 - doubt) * min(_MOST_MISSED, _MISSED * parts.undecided_area())
     return Ink(levelled(ink, box, _INK_EDGE * peak, peak), view.on_page(box, ink.shape), doubt)

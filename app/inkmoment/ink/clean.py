@@ -23,6 +23,8 @@ _MARKED = 0.12  # of the strongest mark
 def clean_marks(pixels: Pixels) -> Pixels | None:
     """How far each pixel is from the paper's level; None unless that level is exact."""
     if pixels.ndim == 3:
+        if max(first := pixels[0, 0].tolist()) - min(first) > 2:
+            return None  # Most photographs are known by their first pixel.
         red, green, blue = cv2.split(pixels)
         if cv2.norm(red, green, cv2.NORM_INF) + cv2.norm(blue, green, cv2.NORM_INF) > 2:
             return None

@@ -36,9 +36,9 @@ def planes(pixels: Pixels) -> Floats:
     return cv2.merge([2 * dark * gain, 2 * np.sqrt(dark), warm * gain, green * gain, overall])
 
 
-def darkness(planes: Floats) -> Floats:
-    """The share of the paper's light that each pixel has lost."""
-    return np.square(planes[..., 1] / 2)
+def darkest(planes: Floats, mask: Pixels) -> float:
+    """The greatest share of the paper's light that any of these pixels has lost."""
+    return (cv2.minMaxLoc(cv2.extractChannel(planes, 1), mask)[1] / 2) ** 2
 
 
 def with_hints(planes: Floats, ink: Pixels) -> Floats:

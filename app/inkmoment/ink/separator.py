@@ -11,14 +11,17 @@ import safetensors.numpy
 from inkmoment.arrays import Floats, Pixels
 from inkmoment.ink import network
 from inkmoment.ink.geometry import resized
-from inkmoment.ink.planes import darkness, planes, with_hints
+from inkmoment.ink.planes import darkest, planes, with_hints
 
 FILE = Path(__file__).with_name("separator.safetensors")
 MOST_DOUBT = 0.5  # Marks that are likelier not to be writing are never read.
 
 # Log-odds. From here up the ink may be the lighter tone, so the negative is tried as well.
 _MAY_BE_LIGHT = -1.5
-_UNSURE = 0.2  # From this much `uncertainty`, the second network has a look.
+# From this much `uncertainty`, the second network has a look. It is the better at stamps, and the
+# worse at a small letter's faint dots. In a line, a stamp is only a part of the whole.
+_UNSURE, _UNSURE_OF_A_LINE = 0.2, 0.06
+_SURE, _NEIGHBOURS = 204, np.ones((3, 3), np.uint8)
 _SURE_STROKE = 236  # of 255: the mean chance over a plain stroke, whose edges are soft
 # The share of the light that the darkest ink takes, and the trust in it. Of photographed ballpoint,
 # 99 characters in 100 take more than a fifth.
@@ -46,6 +49,14 @@ class Separation:
         """`writing`, at the size of `ink`."""
         return cv2.resize(self.writing, self.ink.shape[::-1])
 
+    def undecided_area(self) -> float:
+        """In pixels of the maps: what may or may not be writing, apart from what surely is."""
+        near = cv2.dilate(
+            cv2.threshold(self.writing, _SURE, 255, cv2.THRESH_BINARY)[1], _NEIGHBOURS
+        )
+        apart = cv2.subtract(self.writing, near)
+        return cv2.sumElems(cv2.multiply(apart, 255 - apart, dtype=cv2.CV_32F))[0] / 255**2
+
 
 def doubt_about(ink: Pixels, chance: Pixels) -> float:
     """The chance that this ink is not the writing, given the separator's for each pixel.
@@ -67,7 +78,7 @@ def _network(look: network.Look) -> network.Network:
     return network.Network(stored_arrays(), look)
 
 
-def separate(pixels: Pixels, scale: float) -> Separation:
+def separate(pixels: Pixels, scale: float, is_a_line: bool = False) -> Separation:
     """Look at a grey or RGB image at about `scale` times its size.
 
     The network knows writing from about 8 to 50 pixels tall, and is best from 20.
@@ -83,7 +94,7 @@ def separate(pixels: Pixels, scale: float) -> Separation:
         if still_light.item() < light.item():
             seen, logits = negative, its_logits
     parts = separation_of(logits)
-    if uncertainty(parts) > _UNSURE:
+    if uncertainty(parts) > (_UNSURE_OF_A_LINE if is_a_line else _UNSURE):
         parts = separation_of(network.forward(_network("second"), with_hints(seen, parts.ink))[0])
     parts.writing = cv2.convertScaleAbs(parts.writing, alpha=_trust(seen, parts.ink))
     return parts
@@ -107,10 +118,10 @@ def uncertainty(parts: Separation) -> float:
 
 def _trust(seen: Floats, ink: Pixels) -> float:
     """Less for very faint ink: a soft pencil and show-through can look just alike."""
-    strokes = ink > 64
-    if not 0 < np.count_nonzero(strokes) < _TOO_THICK * ink.size:
+    strokes = cv2.threshold(ink, 64, 1, cv2.THRESH_BINARY)[1]
+    if not 0 < cv2.countNonZero(strokes) < _TOO_THICK * ink.size:
         return 1
-    return float(np.interp(darkness(seen[strokes]).max(), *_FAINT))
+    return float(np.interp(darkest(seen, strokes), *_FAINT))
 
 
 def _in_one_polarity(pixels: Pixels) -> Pixels:
