@@ -1,6 +1,7 @@
 """Labels and digits as text."""
 
 import unicodedata
+from collections.abc import Iterable
 
 # Direction marks and zero-width spaces, which right-to-left editors scatter around values.
 _INVISIBLE = dict.fromkeys(
@@ -13,6 +14,11 @@ def tidy(text: str) -> str:
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
+
+
+def are_text(labels: Iterable[str]) -> bool:
+    """Are there letters or words among them, and not only numbers?"""
+    return any(label and not label.isdecimal() for label in labels)
 
 
 def ascii_digits(text: str) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import get_args
 
@@ -15,6 +16,7 @@ from inkmoment.ink.character import Ink, find_ink
 from inkmoment.model.recipe import Form
 from inkmoment.parallel import Progress, quietly, spread
 from inkmoment.settings import Settings
+from inkmoment.text import are_text
 
 BLANK = "The image is blank."
 _TASK_IMAGES, _TASK_BYTES = 512, 16 * 2**20
@@ -64,9 +66,8 @@ def load_dataset(
     dataset, limits = Dataset(), Limits.of(settings)
     with open_files(path, settings) as files:
         entries = choose(list_entries(files))
-        outcomes = (
-            inks for task in spread(_find_inks, _tasks(entries, files, limits)) for inks in task
-        )
+        find = partial(_find_inks, is_text=are_text(entry.label for entry in entries))
+        outcomes = (inks for task in spread(find, _tasks(entries, files, limits)) for inks in task)
         for done, (entry, inks) in enumerate(zip(entries, outcomes, strict=True), 1):
             for ink in inks:
                 if isinstance(ink, str):
@@ -126,12 +127,12 @@ def _content(entry: Entry, files: Files, limits: Limits) -> bytes | str:
         return str(error)
 
 
-def _find_inks(contents: list[bytes | str], limits: Limits) -> list[list[Ink | str]]:
+def _find_inks(contents: list[bytes | str], limits: Limits, is_text: bool) -> list[list[Ink | str]]:
     def inks(content: bytes | str) -> list[Ink | str]:
         if isinstance(content, str):
             return [content]
         try:
-            found = [find_ink(page) for page in open_pages(content, limits)]
+            found = [find_ink(page, is_text=is_text) for page in open_pages(content, limits)]
         except InkmomentError as error:
             return [str(error)]
         return [ink or BLANK for ink in found]

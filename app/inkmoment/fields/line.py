@@ -10,7 +10,7 @@ import numpy as np
 from inkmoment.arrays import Box, Pixels
 from inkmoment.fields.boxes import Cell, find_cells
 from inkmoment.imaging.page import Page
-from inkmoment.ink.clean import clean_marks, is_all_writing, is_cluttered
+from inkmoment.ink.clean import clean_marks, is_all_writing, suspicion
 from inkmoment.ink.geometry import bounding_box, components, stroke_width, turned_box
 from inkmoment.ink.separator import MOST_DOUBT, doubt_about, separate
 from inkmoment.ink.view import View, Viewer
@@ -73,7 +73,7 @@ def _find_line(viewer: Viewer) -> Line | None:
             margin = marked[3] / 4 + 4 * width / view.pixels.shape[1]
             view = _view(viewer, viewer.around(marked, margin, margin))
     marks = clean_marks(view.pixels)
-    if marks is not None and not (marks.any() and is_cluttered(marks)):
+    if marks is not None and not (marks.any() and suspicion(marks) > 0):
         return _levelled(marks, view)
     line = _look(view, _first_scale(*view.pixels.shape[:2]))
     if line is None or line.chance is None or line.doubt > MOST_DOUBT:

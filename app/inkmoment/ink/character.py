@@ -6,7 +6,14 @@ import cv2
 
 from inkmoment.arrays import Box, Pixels
 from inkmoment.imaging.page import Page
-from inkmoment.ink.clean import clean_marks, is_all_writing, is_cluttered
+from inkmoment.ink.clean import (
+    FAINT,
+    clean_marks,
+    is_all_writing,
+    ruling_in,
+    suspicion,
+    without_lines,
+)
 from inkmoment.ink.geometry import bounding_box, shrunk
 from inkmoment.ink.plain import levelled, lone_stroke, plain_ink
 from inkmoment.ink.separator import MOST_DOUBT, Separation, doubt_about, separate
@@ -17,11 +24,14 @@ DETAIL = 128  # the longest side kept of the writing: ample for a glyph of half 
 _SEARCH_SIDE = 320  # larger pages are searched at about this size
 _SHARP_ENOUGH = 56  # clean writing smaller than this in a reduced page is looked at again, closer
 _SMALLEST_DOT = 5  # pixels of the page; a smaller mark, alone, is dust
+_SLIGHT = 2  # log-odds of clutter
+_SOME_RULING = 0.25  # of the marks; less may be the flat stroke of a letter
 
 # Sizes as the separator sees them, in pixels.
 _CELL = 40  # the height of a character's image
 _SMALL_CELL = 24
-_WIDEST = 4 * _CELL  # the most that the width of a word's can be
+_WORD = 60  # the height of a wide image, which may hold a word
+_WIDEST = 6 * _CELL
 _SMALL = 16  # writing smaller than this gets a closer look
 _LARGE_PAGE = 4 * _CELL  # On a larger page, a character may be too small to be seen at first.
 
@@ -43,57 +53,73 @@ class Ink:
     doubt: float | None = None
 
 
-def find_ink(page: Page, detail: int = DETAIL) -> Ink | None:
-    """The writing on a page, or None where it has none."""
+def find_ink(page: Page, detail: int = DETAIL, is_text: bool = False) -> Ink | None:
+    """The writing on a page, or None. With `is_text`, letters or words are expected."""
     viewer, side = Viewer(page), max(_SEARCH_SIDE, 2 * detail)
     view = viewer.view(viewer.whole, side)
     if max(page.width, page.height) <= side:
-        ink = _in_view(viewer, view)
+        ink = _in_view(viewer, view, is_text)
     else:
-        ink = _on_a_large_page(viewer, view, side, _SHARP_ENOUGH * detail / DETAIL)
+        ink = _on_a_large_page(viewer, view, side, _SHARP_ENOUGH * detail / DETAIL, is_text)
     if ink is not None and max(ink.pixels.shape) > detail:
         ink.pixels = shrunk(ink.pixels, detail)
     return ink
 
 
-def _on_a_large_page(viewer: Viewer, view: View, side: int, sharp_enough: float) -> Ink | None:
+def _on_a_large_page(
+    viewer: Viewer, view: View, side: int, sharp_enough: float, is_text: bool
+) -> Ink | None:
     """Where the reduced page shows little, or small clean writing among dust, look closer."""
     coarseness, box = view.window[2] / view.pixels.shape[1], view.marked()
     if max(box[2:]) >= coarseness * sharp_enough:
-        ink = _in_view(viewer, view)
+        ink = _in_view(viewer, view, is_text)
         if ink is None or ink.doubt is not None or max(ink.box[2:]) >= coarseness * sharp_enough:
             return ink
         box = ink.box
     margin = 0.35 * max(box[2:]) + 3 * coarseness
-    return _in_view(viewer, viewer.view(viewer.around(box, margin, margin), side, side // 4))
+    return _in_view(
+        viewer, viewer.view(viewer.around(box, margin, margin), side, side // 4), is_text
+    )
 
 
-def _in_view(viewer: Viewer, view: View) -> Ink | None:
+def _in_view(viewer: Viewer, view: View, is_text: bool) -> Ink | None:
     marks = clean_marks(view.pixels)
     if marks is None:
         return _separated(viewer, view)
     smallest = _SMALLEST_DOT * marks.size / (view.window[2] * view.window[3])
     found = lone_stroke(marks, smallest)
     if found is None and marks.any():
-        if is_cluttered(marks) and not _is_writing_alone(marks):
+        if (writing := _writing_alone(marks, is_text)) is None:
             return _separated(viewer, view)
-        found = plain_ink(marks, smallest)
+        found = plain_ink(writing, smallest)
     return None if found is None else Ink(found[0], view.on_page(found[1]))
 
 
-def _is_writing_alone(marks: Pixels) -> bool:
+def _writing_alone(marks: Pixels, is_text: bool) -> Pixels | None:
+    """The image's own pixels, where at most a line beside the writing must be taken away."""
+    if suspicion(marks) <= 0:
+        return marks
     x, y, width, height = bounding_box(marks)
-    if 2 * max(width, height) < max(marks.shape):
-        margin = max(width, height) // 3 + 2
-        marks = marks[
-            max(0, y - margin) : y + height + margin, max(0, x - margin) : x + width + margin
-        ]
-    return is_all_writing(marks, _parts(255 - marks, _CELL).writing)
+    if is_small := 2 * max(width, height) < max(marks.shape):
+        room = max(width, height) // 3 + 2
+        seen = marks[max(0, y - room) : y + height + room, max(0, x - room) : x + width + room]
+    else:
+        seen = marks
+    parts = _parts(255 - seen, _CELL)
+    is_ruling = ruling_in(seen, parts)
+    left = seen if is_small else without_lines(seen, is_ruling)
+    is_clean = is_all_writing(left, parts.writing)
+    if not is_clean and is_text and marks.max() >= FAINT:
+        # Neat letters pass for print, so it takes ruling, or a surer gate, to condemn them.
+        is_unruled = left is seen and seen[is_ruling].sum() < _SOME_RULING * seen.sum()
+        is_clean = is_unruled or suspicion(left) < _SLIGHT
+    return (marks if is_small else left) if is_clean else None
 
 
 def _parts(pixels: Pixels, cell: int) -> Separation:
     height, width = pixels.shape[:2]
-    return separate(pixels, min(cell / height, max(cell, _WIDEST) / width))
+    seen = max(cell, min(_WORD, height, cell * width / height))
+    return separate(pixels, min(seen / height, max(cell, _WIDEST) / width))
 
 
 def _separated(viewer: Viewer, view: View) -> Ink | None:

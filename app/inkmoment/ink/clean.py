@@ -6,15 +6,17 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from inkmoment.arrays import Floats, Ints, Pixels
-from inkmoment.ink.geometry import bounding_box
-from inkmoment.ink.separator import stored_arrays
+from inkmoment.arrays import Bools, Floats, Ints, Pixels
+from inkmoment.ink.geometry import bounding_box, components
+from inkmoment.ink.separator import Separation, stored_arrays
 
 # Shares of the image. Where marks cover more, it is not plain which tone is the paper.
 _MOST_INK, _MOST_INK_WITH_MARGIN = 0.3, 0.55
 _ALL = 0.96  # of the marks
-_MAY_BE_WRITING = 64  # of the separator's 255
-_FAINT = 48  # grey levels; only the separator can tell weaker marks from show-through or grain
+_MAY_BE = 64  # of the separator's 255
+FAINT = 48  # grey levels; only the separator can tell weaker marks from show-through or grain
+_LONG = 0.3  # of the image
+_NEIGHBOURS = np.ones((3, 3), np.uint8)
 _THUMBNAIL = 16
 _PLACES, _HEIGHTS, _MOST_OUTLINES = 4, 8, 200
 _MARKED = 0.12  # of the strongest mark
@@ -50,20 +52,39 @@ def has_margin(marks: Pixels) -> bool:
     return x > 0 and y > 0 and x + width < marks.shape[1] and y + height < len(marks)
 
 
-def is_cluttered(marks: Pixels) -> bool:
-    """Might there be ruling or print among these marks? The gate, a tiny network, tells."""
-    if marks.max() < _FAINT:
-        return True
+def suspicion(marks: Pixels) -> float:
+    """The log-odds of ruling or print among these marks. The gate, a tiny network, tells."""
+    if marks.max() < FAINT:
+        return math.inf
     arrays = stored_arrays()
     hidden = np.maximum(glance(marks) @ arrays["gate.weights_0"] + arrays["gate.biases_0"], 0)
-    return bool(hidden @ arrays["gate.weights_1"] + arrays["gate.biases_1"] > 0)
+    return float(hidden @ arrays["gate.weights_1"] + arrays["gate.biases_1"][0])
 
 
 def is_all_writing(marks: Pixels, chance: Pixels) -> bool:
     """Did the separator find nothing to take away? Then the image's own pixels are the better."""
-    is_writing = cv2.resize(chance, marks.shape[::-1]) > _MAY_BE_WRITING
+    is_writing = cv2.resize(chance, marks.shape[::-1]) > _MAY_BE
     kept, whole = (cv2.sumElems(own)[0] for own in (marks * is_writing, marks))
     return kept > _ALL * whole
+
+
+def ruling_in(marks: Pixels, parts: Separation) -> Bools:
+    """Where the separator sees ruling and no writing."""
+    is_ruling, is_writing = (
+        cv2.resize(own, marks.shape[::-1]) > _MAY_BE
+        for own in (cv2.dilate(parts.ruling, _NEIGHBOURS), parts.writing)
+    )
+    return is_ruling & ~is_writing
+
+
+def without_lines(marks: Pixels, is_ruling: Bools) -> Pixels:
+    """Less each long piece of ruling that touches nothing else."""
+    pieces, stats = components(marks)
+    sizes = stats[1:, [cv2.CC_STAT_HEIGHT, cv2.CC_STAT_WIDTH]]
+    for number in np.flatnonzero((_LONG * np.array(marks.shape) < sizes).any(axis=1)) + 1:
+        if is_ruling[piece := pieces == number].mean() > _ALL:
+            marks = marks * ~piece
+    return marks
 
 
 def glance(marks: Pixels) -> Floats:

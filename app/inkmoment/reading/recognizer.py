@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import Self
@@ -22,6 +22,7 @@ from inkmoment.reading.batch import Item, examine, named, open_items
 from inkmoment.reading.options import GlyphOptions
 from inkmoment.reading.results import Alternative, Rejection, Result
 from inkmoment.settings import load_settings
+from inkmoment.text import are_text
 
 _BATCH = 256  # large enough for the matrix products, and bounds the memory of any number of images
 
@@ -83,9 +84,9 @@ class Recognizer:
     def read_items(self, items: Iterable[Item], options: GlyphOptions) -> list[Result]:
         self._rules(options)  # A bad option is refused before any work.
         results: list[Result] = []
-        remaining = iter(items)
+        remaining, find = iter(items), partial(find_ink, is_text=are_text(self.labels))
         while True:
-            outcomes, found = examine(islice(remaining, _BATCH), Result, find_ink)
+            outcomes, found = examine(islice(remaining, _BATCH), Result, find)
             if found:
                 self._decide(found, options)
             results += outcomes

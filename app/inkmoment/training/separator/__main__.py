@@ -40,7 +40,7 @@ def build(
         write_atomically(checkpoint, safetensors.numpy.save(arrays | {"step": np.array([step])}))
 
     network = fit_network(Scenes(handwriting, done, labels), range(done, steps), report, arrays)
-    gate = fit_gate(Scenes(handwriting, 0, labels, "exact"), settings, glances)
+    gate = fit_gate(Scenes(handwriting, 0, labels, "exact"), labels, settings, glances)
     stored = {name: np.ascontiguousarray(own, np.float16) for name, own in (network | gate).items()}
     write_atomically(out, safetensors.numpy.save(stored))
     checkpoint.unlink(missing_ok=True)

@@ -23,6 +23,7 @@ CHARACTERS = {
     "hoda-digits-train": 6,
     "hoda-letters-train": 4,
     "hmbd-train": 4,
+    "madbase-train": 3,
     "mnist": 2,
     "omniglot-gurmukhi-train": 1,
     "gurmukhi-digits-train": 1,
