@@ -59,6 +59,9 @@ def measures(lattice: Lattice, hand: Hand, was_separated: bool) -> Floats:
         math.log(hand.stroke / hand.height),
         math.log(min(40, hand.height)),
         was_separated,
+        # A line that is easy as a whole is seldom wrong in one place.
+        median([outline.sureness for _, outline in wholes] or [0]),
+        median([outline.doubt for _, outline in wholes] or [0]),
     )
     return np.array(
         [

@@ -21,6 +21,7 @@ from inkmoment.synthesis.scenes.labels import Labels
 from inkmoment.training.aligning import as_written, page_of, pixels_of
 
 _MOST_PARTS = 56  # Longer lattices teach nothing more, and their weights could overflow.
+_TIDY = 0.33  # Without many tidy codes among the hard numbers, it would doubt those too.
 _COPIES = 5  # of each real field
 # Digits that are digits upside down too, and those that are digits in the other script.
 _TURNABLE = {False: set("01578"), True: set("01689")}  # by whether they are Latin
@@ -68,7 +69,7 @@ class Lessons:
     def composed(self, count: int) -> Iterator[Example]:
         chance = self._chance
         for _ in range(count):
-            if chance.happens(0.15):
+            if chance.happens(_TIDY):
                 text, inks = self._composer.digits(chance.randint(3, 10))
                 pixels = self._composer.field(inks, chance.choice(("free", *get_args(Ruling))))
             else:

@@ -25,6 +25,7 @@ _NO_SCRIPT = 0.2  # the share of examples whose script it is not told, as with a
 # Some digits are illegible, and some texts wrong. Junk may stand for the one, and no number for
 # the other, at these odds.
 _ILLEGIBLE, _MISLABELLED = 0.02, 1e-3
+_SWAPPED = 2e-4  # the chance that a digit bears the label of one particular other
 _RIVAL_ALONE = 0.4  # the weight of the loss that a rival is no number
 
 
@@ -131,7 +132,7 @@ class _Ways:
         edges = self._owner < count
         owner, start, end = self._owner[edges], self._from[edges], self._to[edges]
         digits = self.weights[edges, : JUNK + 1]
-        digits = digits + _ILLEGIBLE * digits[:, JUNK:]
+        digits = digits + _ILLEGIBLE * digits[:, JUNK:] + _SWAPPED * digits.sum(1, keepdim=True)
 
         def step(reached: Tensor, weights: Tensor) -> Tensor:
             moved = reached[owner, start] * weights
