@@ -56,7 +56,7 @@ class ErrorCurve(BaseModel):
     def samples(self) -> int:
         return self.steps[-1][1] if self.steps else 0
 
-    def threshold(self, max_error: float, parts: int = 1) -> Threshold:
+    def threshold(self, max_error: float, parts: float = 1) -> Threshold:
         """A read of several `parts` is wrong if any is, so each gets its share of the promise."""
         levels, reads, errors = np.array(self.steps, float).reshape(-1, 3).T
         bounds = betaincinv(errors + 1, np.maximum(reads - errors, 1e-9), _ASSURANCE)

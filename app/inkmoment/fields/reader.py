@@ -119,9 +119,15 @@ class FieldReader:
 
     def rejection(self, options: FieldOptions) -> Rejection | None:
         """The threshold that these options come to: of several models', the strictest."""
-        length_known = bool(options.length or options.format)
-        curves = (calibration_of(own.model, length_known).curve for own in self._recognizers)
-        each = (decision.rejection_for(curve, options, LONGEST_POSTAL_CODE) for curve in curves)
+        lengths = (
+            (options.length,) if options.length else options.format and FORMATS[options.format][0]
+        )
+        each = []
+        for own in self._recognizers:
+            known = calibration_of(own.model, bool(lengths))
+            # Errors grow with the number of digits, so a shorter code needs less confidence.
+            room = known.length / max(lengths) if known.length and lengths else 1
+            each.append(decision.rejection_for(known.curve, options, LONGEST_POSTAL_CODE, room))
         return max(
             filter(None, each), key=lambda own: (own.threshold, not own.vouched), default=None
         )

@@ -17,6 +17,7 @@ class Calibration(BaseModel):
 
     temperature: Annotated[float, Field(ge=0.01, le=1000)] = 1
     curve: ErrorCurve = ErrorCurve()
+    length: Annotated[int, Field(ge=1)] | None = None  # of its fields, where they all had one
 
 
 class Manifest(BaseModel):

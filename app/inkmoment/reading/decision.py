@@ -39,10 +39,13 @@ def restricted(probabilities: Floats, allowed: Bools) -> Floats:
     return conditioned
 
 
-def rejection_for(curve: ErrorCurve, options: DecisionOptions, parts: int = 1) -> Rejection | None:
+def rejection_for(
+    curve: ErrorCurve, options: DecisionOptions, parts: int = 1, room: float = 1
+) -> Rejection | None:
+    """`room` is how many times more often the curve's reads go wrong than those now asked for."""
     if options.max_error is None:
         return None if options.min_confidence is None else Rejection(options.min_confidence)
-    threshold = curve.threshold(options.max_error, parts)
+    threshold = curve.threshold(min(1, room * options.max_error), room * parts)
     rejection = Rejection(
         max(round(threshold.confidence, 6), options.min_confidence or 0), threshold.vouched
     )

@@ -53,7 +53,7 @@ def calibrate(checks: Sequence[Check], limits: Limits) -> None:
     if reads_digits(model):
         each = [field_outcomes(own.model, own.samples, own.fields, limits) for own in checks]
         model.manifest.field, model.manifest.field_of_known_length = (
-            field_calibration([outcome for own in each for outcome in own[is_known]])
+            field_calibration([outcome for own in each for outcome in own[is_known]], is_known)
             for is_known in (False, True)
         )
 

@@ -1,9 +1,9 @@
 """Calibrate the confidence of whole fields: real ones, and ones composed of held-out digits."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import cycle, islice
-from typing import Literal, NamedTuple, TypeAlias
+from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,88 +19,97 @@ from inkmoment.model.model import Model
 from inkmoment.reading.recognizer import Recognizer
 from inkmoment.synthesis.distortion import restyled
 from inkmoment.synthesis.fields import Composer, Ruling
-from inkmoment.synthesis.numbers import SEPARATOR, Numbers
+from inkmoment.synthesis.numbers import SEPARATOR
 from inkmoment.training.aligning import as_written, pixels_of
 from inkmoment.training.augmentation import vary
-
-# A copy of a real field helps to find the temperature, but vouches for nothing.
-Origin: TypeAlias = Literal["composed", "real", "copy"]
 
 _MOST_COMPOSED = 1800
 _USES = 3  # of each held-out digit, at most, on average
 _COPIES = 4
+_SHORTEST = 3
+_POOR = 0.25  # of the composed fields
 _RULINGS: tuple[Ruling, ...] = ("free", "boxes", "free", "separate-boxes", "comb", "underline")
 
 
 class Outcome(NamedTuple):
     confidence: float
     is_right: bool
-    origin: Origin
 
 
 def field_outcomes(
     model: Model, digits: Sequence[Sample], fields: Sequence[LabelledField], limits: Limits
 ) -> dict[bool, list[Outcome]]:
-    """Of an uncalibrated model's reads, by whether it was told the length."""
-    reader = FieldReader(Recognizer(model, "", ""))
-    outcomes: dict[bool, list[Outcome]] = {False: [], True: []}
+    """Of an uncalibrated model's reads, by whether it was told the length.
+
+    With a length, they are postal codes of the longest kind. Without, they are numbers of any
+    length, and the real fields.
+    """
+    reader, real = FieldReader(Recognizer(model, "", "")), list(_real(fields, limits))
+    # Digits that were cut from those fields count there, and none should be separated twice.
+    cut = {own.source for own in fields}
+    digits = [own for own in digits if own.source not in cut] or digits
+    if 2 * len(clean := [own for own in digits if own.doubt is None]) > len(digits):
+        digits = clean
+    count = min(_MOST_COMPOSED, _USES * len(digits) // LONGEST_POSTAL_CODE)
+    codes = _composed(model, digits, [LONGEST_POSTAL_CODE] * count)
+    lengths = np.random.default_rng(0).integers(_SHORTEST, LONGEST_POSTAL_CODE + 1, count)
+    numbers = _composed(model, digits, lengths.tolist())
     # A set whose labels never show a separator says nothing of where they stand.
-    unmarked = not any(SEPARATOR in as_written(own.label) for own in fields)
-    for pixels, text, origin in (*_composed(model, digits), *_real(fields, limits)):
-        code = text.replace(SEPARATOR, "")
-        for is_known, own in outcomes.items():
-            length = len(code) if is_known and 0 < len(code) <= 64 else None
+    is_marked = any(SEPARATOR in text for _, text in real)
+
+    def outcomes(
+        written: Iterable[tuple[Pixels, str]], length: int | None = None, between: str = SEPARATOR
+    ) -> Iterator[Outcome]:
+        for pixels, text in written:
             (result,) = reader.recognize([pixels], top=1, length=length)
             if result.groups:
-                said = SEPARATOR.join(_in_ascii(model, group) for group in result.groups)
-                is_right = said == text or (
-                    unmarked and origin != "composed" and result.ascii == code
-                )
-                own.append(Outcome(max(result.confidence or 0, 1e-6), is_right, origin))
-    return outcomes
+                said = between.join(_in_ascii(model, group) for group in result.groups)
+                yield Outcome(max(result.confidence or 0, 1e-6), said == text)
+
+    return {
+        True: [*outcomes(codes, LONGEST_POSTAL_CODE)],
+        False: [*outcomes(numbers), *outcomes(real, between=SEPARATOR * is_marked)],
+    }
 
 
-def field_calibration(outcomes: Sequence[Outcome]) -> Calibration:
+def field_calibration(outcomes: Sequence[Outcome], length_known: bool) -> Calibration:
     if not outcomes:
         return Calibration()
-    shares, correct, origins = map(np.array, zip(*outcomes, strict=True))
+    shares, correct = map(np.array, zip(*outcomes, strict=True))
     odds = np.log(shares / (1 - shares))
-    # Real fields count for as much as composed ones, however few they are.
-    real, composed = np.flatnonzero(origins != "composed"), np.flatnonzero(origins == "composed")
-    rows = np.r_[composed, np.resize(real, max(len(real), len(composed)) * bool(len(real)))]
-    fitted = fit_temperature(np.c_[odds, 0 * odds][rows], np.c_[correct, ~correct][rows])
     # Other people's fields are harder than these, so confidence may be lowered but never raised.
-    temperature, vouch = max(1.0, fitted), origins != "copy"
-    curve = ErrorCurve.measure(1 / (1 + np.exp(-odds[vouch] / temperature)), correct[vouch])
-    return Calibration(temperature=temperature, curve=curve)
+    temperature = max(1.0, fit_temperature(np.c_[odds, 0 * odds], np.c_[correct, ~correct]))
+    curve = ErrorCurve.measure(1 / (1 + np.exp(-odds / temperature)), correct)
+    length = LONGEST_POSTAL_CODE if length_known else None
+    return Calibration(temperature=temperature, curve=curve, length=length)
 
 
 def _in_ascii(model: Model, text: str) -> str:
     return "".join(model.ascii[model.labels.index(label)] or "" for label in text)
 
 
-def _composed(model: Model, digits: Sequence[Sample]) -> Iterator[tuple[Pixels, str, Origin]]:
-    """In turn: a postal code of the longest kind, and a number as people write them."""
+def _composed(
+    model: Model, digits: Sequence[Sample], lengths: Sequence[int]
+) -> Iterator[tuple[Pixels, str]]:
+    """Other people's scans are worse than these, so some fields are made of poorer copies too."""
     recipe = model.manifest.recipe
     rng = np.random.default_rng(recipe.seed)
-    # A field multiplies any excess of errors by ten, so these include poorer copies too.
     poorer = [
         replace(s, ink=shrunk(vary(s.ink, recipe.training, rng), max(s.ink.shape)))
         for s in (digits[i] for i in rng.permutation(len(digits))[: len(digits) // 2])
     ]
-    composer, numbers = Composer([*digits, *poorer], recipe.seed), Numbers(digits, recipe.seed)
-    count = min(_MOST_COMPOSED, _USES * len(digits) // LONGEST_POSTAL_CODE)
-    for ruling in islice(cycle(_RULINGS), count // 2):
-        text, inks = composer.digits(LONGEST_POSTAL_CODE)
-        yield composer.field(inks, ruling), as_written(text), "composed"
-        pixels, text = numbers.clean() if ruling == "free" else numbers.on_paper()
-        yield pixels, as_written(text), "composed"
+    plain, poor = Composer(digits, recipe.seed), Composer([*digits, *poorer], recipe.seed + 1)
+    for ruling, length in zip(cycle(_RULINGS), lengths):
+        composer = poor if rng.random() < _POOR else plain
+        text, inks = composer.digits(length)
+        yield composer.field(inks, ruling), as_written(text)
 
 
-def _real(fields: Sequence[LabelledField], limits: Limits) -> Iterator[tuple[Pixels, str, Origin]]:
+def _real(fields: Sequence[LabelledField], limits: Limits) -> Iterator[tuple[Pixels, str]]:
+    """Each as it is, and in copies with another pen, slant and size."""
     rng = np.random.default_rng(0)
     for own in fields:
         pixels, text = pixels_of(own, limits), as_written(own.label)
-        yield pixels, text, "real"
+        yield pixels, text
         for _ in range(_COPIES):
-            yield restyled(pixels, rng), text, "copy"
+            yield restyled(pixels, rng), text
