@@ -20,7 +20,8 @@ NOTHING = {
 def test_digits_are_read_on_any_paper(digits, kind):
     rng = np.random.default_rng(0)
     results = digits.recognize([paper.KINDS[kind](digit(n % 10, n), rng) for n in range(40)])
-    assert sum(r.text == text for r, text in zip(results, DIGITS * 4, strict=True)) >= 38
+    right = sum(r.text == text for r, text in zip(results, DIGITS * 4, strict=True))
+    assert right >= (34 if kind == "stamp" else 38)
 
 
 @pytest.mark.parametrize("kind", paper.KINDS)
@@ -28,7 +29,8 @@ def test_fields_are_read_on_any_paper(fields, kind):
     rng, texts = np.random.default_rng(0), CODES * 3
     pictures = [scans.padded(scans.cropped(code(text, seed)), 4) for seed, text in enumerate(texts)]
     results = fields.recognize([paper.KINDS[kind](picture, rng) for picture in pictures])
-    assert sum(r.ascii == text for r, text in zip(results, texts, strict=True)) >= 8
+    right = sum(r.ascii == text for r, text in zip(results, texts, strict=True))
+    assert right >= (7 if kind == "stamp" else 8)
 
 
 @pytest.mark.parametrize("kind", NOTHING)
@@ -58,6 +60,15 @@ def test_a_line_on_spotless_paper_is_still_a_line(digits, fields, line):
 
     assert "".join(r.text for r in digits.recognize([ruled(digit(n)) for n in range(10)])) == DIGITS
     assert [r.ascii for r in fields.recognize([ruled(code(text)) for text in CODES])] == list(CODES)
+
+
+@pytest.mark.parametrize("model", ["persian-digits", "arabic-letters"])
+def test_a_hairline_at_the_edge_of_a_clean_scan_changes_no_answer(model):
+    reader, pages = Recognizer.load(model), [scans.padded(digit(n), 20) for n in (2, 3, 7, 8)]
+    ruled = [np.vstack([page, np.full_like(page[:1], 90)]) for page in pages]
+    for clean, other in zip(reader.recognize(pages), reader.recognize(ruled), strict=True):
+        assert other.text == clean.text
+        assert other.confidence == pytest.approx(clean.confidence, abs=0.001)
 
 
 def test_the_box_is_that_of_the_writing_alone(digits):

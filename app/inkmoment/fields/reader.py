@@ -119,15 +119,13 @@ class FieldReader:
 
     def rejection(self, options: FieldOptions) -> Rejection | None:
         """The threshold that these options come to: of several models', the strictest."""
-        lengths = (
-            (options.length,) if options.length else options.format and FORMATS[options.format][0]
+        lengths = FORMATS[options.format][0] if options.format else ()
+        longest = options.length or max(lengths, default=0)
+        each = (
+            rejection
+            for own in self._recognizers
+            for rejection in _rejections(own.model, longest, options)
         )
-        each = []
-        for own in self._recognizers:
-            known = calibration_of(own.model, bool(lengths))
-            # Errors grow with the number of digits, so a shorter code needs less confidence.
-            room = known.length / max(lengths) if known.length and lengths else 1
-            each.append(decision.rejection_for(known.curve, options, LONGEST_POSTAL_CODE, room))
         return max(
             filter(None, each), key=lambda own: (own.threshold, not own.vouched), default=None
         )
@@ -170,6 +168,16 @@ class FieldReader:
                 fitting = pattern.of_any_length() if empty else pattern
                 trials[place].append(Trial(recognizer, line, lattice, fitting, empty))
         return trials
+
+
+def _rejections(model: Model, length: int, options: FieldOptions) -> Iterator[Rejection | None]:
+    """What a field of this length must pass. With none known, it may be the longest code."""
+    own, codes = calibration_of(model, bool(length)), calibration_of(model, True)
+    # Errors grow with the number of digits, so a shorter code needs less confidence.
+    room = own.length / length if own.length and length else 1
+    yield decision.rejection_for(own.curve, options, LONGEST_POSTAL_CODE, room)
+    if codes.length and not length:
+        yield decision.rejection_for(codes.curve, options, LONGEST_POSTAL_CODE)
 
 
 def _pattern(model: Model, options: FieldOptions) -> Pattern:

@@ -1,6 +1,6 @@
 """Find the ink of the one character or word on a page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 
@@ -36,6 +36,7 @@ _SMALL = 16  # writing smaller than this gets a closer look
 _LARGE_PAGE = 4 * _CELL  # On a larger page, a character may be too small to be seen at first.
 
 _FAINTEST_PART = 0.1  # of the surest part's chance. A doubtful dot stays, and is the fainter.
+_GRAIN = 4  # grey levels of deviation. On dark paper, this little can look like doubtful ink.
 _INK_EDGE = 0.08  # of the strongest ink, where a stroke ends
 # The chance that a dot was missed, for each undecided pixel. Lost dots are the surest misreads.
 _MISSED, _MOST_MISSED = 0.004, 0.05
@@ -134,7 +135,7 @@ def _separated(viewer: Viewer, view: View) -> Ink | None:
         return _look(view, _SMALL_CELL) if len(view.pixels) < _CELL else None
     has_more_detail = view.window[3] > 1.4 * _CELL
     if has_more_detail and max(ink.box[2:]) * _CELL < _SMALL * view.window[3]:
-        return _look(_closer(viewer, ink.box, 2), _CELL) or ink
+        return _look(_closer(viewer, ink.box, 2), _CELL) or replace(ink, doubt=MOST_DOUBT)
     return ink
 
 
@@ -153,6 +154,8 @@ def _look(view: View, cell: int) -> Ink | None:
     _, peak, _, _ = cv2.minMaxLoc(ink)
     box = bounding_box(cv2.threshold(ink, _INK_EDGE * peak, 1, cv2.THRESH_BINARY)[1])
     if not box[2] or (doubt := doubt_about(ink, chance)) > MOST_DOUBT:
+        return None
+    if doubt > MOST_DOUBT / 2 and view.pixels.std(axis=(0, 1)).max() < _GRAIN:
         return None
     doubt += (1 - doubt) * min(_MOST_MISSED, _MISSED * parts.undecided_area())
     return Ink(levelled(ink, box, _INK_EDGE * peak, peak), view.on_page(box, ink.shape), doubt)

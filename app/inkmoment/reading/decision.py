@@ -14,6 +14,10 @@ from inkmoment.text import ascii_digits, tidy
 # doubtful read, and not a sure read of the nearest allowed label.
 FORBIDDEN_WEIGHT = 0.01
 
+# A character under a stamp goes wrong about as often as this many clean ones, and held-out
+# photographs seldom show one. So a cluttered image needs at least what so many characters would.
+_CLUTTER = 6
+
 NOT_A_CHARACTER = Cause("not_a_character", "This looks like a scribble, a blot or a cross-out.")
 
 
@@ -59,7 +63,8 @@ def rejection_for(
 
 def glyph_rejection(model: Model, turn: Rotation, options: DecisionOptions) -> Rejection | None:
     clean, cluttered = (
-        rejection_for(model.calibration(turn, own).curve, options) for own in (False, True)
+        rejection_for(model.calibration(turn, own).curve, options, parts)
+        for own, parts in ((False, 1), (True, _CLUTTER))
     )
     if clean and cluttered and cluttered.threshold > clean.threshold:
         clean.cluttered = Threshold(cluttered.threshold, cluttered.vouched)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import cycle
+from itertools import chain, cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -17,15 +17,13 @@ from inkmoment.ink.geometry import shrunk
 from inkmoment.model.manifest import Calibration
 from inkmoment.model.model import Model
 from inkmoment.reading.recognizer import Recognizer
-from inkmoment.synthesis.distortion import restyled
 from inkmoment.synthesis.fields import Composer, Ruling
-from inkmoment.synthesis.numbers import SEPARATOR
+from inkmoment.synthesis.numbers import SEPARATOR, Numbers
 from inkmoment.training.aligning import as_written, pixels_of
 from inkmoment.training.augmentation import vary
 
 _MOST_COMPOSED = 1800
 _USES = 3  # of each held-out digit, at most, on average
-_COPIES = 4
 _SHORTEST = 3
 _POOR = 0.25  # of the composed fields
 _RULINGS: tuple[Ruling, ...] = ("free", "boxes", "free", "separate-boxes", "comb", "underline")
@@ -44,7 +42,8 @@ def field_outcomes(
     With a length, they are postal codes of the longest kind. Without, they are numbers of any
     length, and the real fields.
     """
-    reader, real = FieldReader(Recognizer(model, "", "")), list(_real(fields, limits))
+    reader = FieldReader(Recognizer(model, "", ""))
+    real = [(pixels_of(own, limits), as_written(own.label)) for own in fields]
     # Digits that were cut from those fields count there, and none should be separated twice.
     cut = {own.source for own in fields}
     digits = [own for own in digits if own.source not in cut] or digits
@@ -53,7 +52,10 @@ def field_outcomes(
     count = min(_MOST_COMPOSED, _USES * len(digits) // LONGEST_POSTAL_CODE)
     codes = _composed(model, digits, [LONGEST_POSTAL_CODE] * count)
     lengths = np.random.default_rng(0).integers(_SHORTEST, LONGEST_POSTAL_CODE + 1, count)
-    numbers = _composed(model, digits, lengths.tolist())
+    numbers = chain(
+        _composed(model, digits, lengths[count // 4 :].tolist()),
+        _as_people_write(model, digits, count // 4),
+    )
     # A set whose labels never show a separator says nothing of where they stand.
     is_marked = any(SEPARATOR in text for _, text in real)
 
@@ -105,11 +107,11 @@ def _composed(
         yield composer.field(inks, ruling), as_written(text)
 
 
-def _real(fields: Sequence[LabelledField], limits: Limits) -> Iterator[tuple[Pixels, str]]:
-    """Each as it is, and in copies with another pen, slant and size."""
-    rng = np.random.default_rng(0)
-    for own in fields:
-        pixels, text = pixels_of(own, limits), as_written(own.label)
-        yield pixels, text
-        for _ in range(_COPIES):
-            yield restyled(pixels, rng), text
+def _as_people_write(
+    model: Model, digits: Sequence[Sample], count: int
+) -> Iterator[tuple[Pixels, str]]:
+    """Slanted, touching and in groups."""
+    numbers = Numbers(digits, model.manifest.recipe.seed)
+    for _ in range(count):
+        pixels, text = numbers.clean()
+        yield pixels, as_written(text)
