@@ -1,4 +1,4 @@
-"""Adapt persian-digits to 300 digits of a source that it never saw, against those 300 alone."""
+"""Adapt a model to 300 digits of a source that it never saw, against those 300 alone."""
 
 from dataclasses import replace
 
@@ -25,7 +25,8 @@ def run() -> None:
     if not dataset("madbase-train"):
         show("adapting", "not run", "set INKMOMENT_DATASETS_DIR")
         return
-    base, hoda = Recognizer.load("persian-digits"), _digits("hoda-digits-test")
+    # Later versions have learnt from both sources.
+    base, hoda = Recognizer.load("persian-digits@1.1"), _digits("hoda-digits-test")
     for source in ("madbase", "hmbd"):
         pool, test = _digits(f"{source}-train"), _digits(f"{source}-test")
         groups = ([sample for sample in pool if sample.label == label] for label in DIGITS)

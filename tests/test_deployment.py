@@ -124,6 +124,8 @@ def test_the_example_sorter_waits_out_an_overload(tmp_path):
             "examples/fields",
             "--format",
             "ir",
+            "--max-error",
+            "0.02",
             "--url",
             server.url,
         ]

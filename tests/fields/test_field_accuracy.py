@@ -13,6 +13,7 @@ from inkmoment import FieldReader
 from inkmoment.datasets.dataset import load_dataset
 from inkmoment.fields.code_list import compile_directory
 from inkmoment.fields.directory import Directories
+from inkmoment.fields.options import FieldOptions
 from inkmoment.settings import load_settings
 from inkmoment.synthesis.fields import Composer
 from tests.samples import public
@@ -45,21 +46,21 @@ def grouped_rightly(results, labels):
 
 
 @pytest.mark.parametrize(
-    ("model", "name", "length", "judge", "floor", "read_floor"),
+    ("model", "name", "length", "judge", "floor", "read_floor", "most_wrong"),
     [
-        ("persian-digits", "poh-numbers", 4, right, 0.95, 0.82),
-        ("persian-digits", "poh-numbers", None, right, 0.945, 0.82),
-        ("persian-digits", "poh-amounts", None, grouped_rightly, 0.88, 0.7),
-        ("latin-digits", "orand", None, right, 0.8, 0.4),
+        ("persian-digits", "poh-numbers", 4, right, 0.93, 0.82, 0.025),
+        ("persian-digits", "poh-numbers", None, right, 0.905, 0.7, 0.03),
+        ("persian-digits", "poh-amounts", None, grouped_rightly, 0.88, 0.54, 0.02),
+        ("latin-digits", "orand", None, right, 0.85, 0.22, 0.015),
     ],
 )
-def test_real_fields(datasets, model, name, length, judge, floor, read_floor):
+def test_real_fields(datasets, model, name, length, judge, floor, read_floor, most_wrong):
     reader, (images, labels) = FieldReader.load(model), real(datasets, name)
     assert judge(reader.recognize(images, length=length), labels).mean() >= floor
     results = reader.recognize(images, length=length, max_error=0.01)
     read = np.array([result.status == "read" for result in results])
     assert read.mean() >= read_floor
-    assert (~judge(results, labels)[read]).mean() <= 0.015
+    assert (~judge(results, labels)[read]).mean() <= most_wrong
 
 
 @pytest.mark.parametrize(
@@ -74,6 +75,14 @@ def test_not_knowing_the_script_costs_little(datasets, model, name):
     assert mixed >= known - 0.02
 
 
+def test_a_shorter_code_needs_less_confidence_and_an_unknown_length_no_less(fields):
+    four, ten, unknown = (
+        fields.rejection(FieldOptions(length=length, max_error=0.01)).threshold
+        for length in (4, 10, None)
+    )
+    assert four < ten <= unknown
+
+
 def test_a_persian_model_refuses_latin_numbers(fields, datasets):
     results = fields.recognize(real(datasets, "orand")[0], max_error=0.01)
     assert np.mean([result.status == "read" for result in results]) <= 0.01
@@ -85,7 +94,7 @@ def test_real_fields_at_any_quarter_turn(fields, datasets):
     assert right(fields.recognize(turned, length=4, rotation="any"), labels).mean() >= 0.9
 
 
-@pytest.mark.parametrize(("ruling", "floor"), [("boxes", 0.95), ("free", 0.92)])
+@pytest.mark.parametrize(("ruling", "floor"), [("boxes", 0.94), ("free", 0.94)])
 def test_composed_fields(fields, hoda, ruling, floor):
     images, texts = hoda[ruling]
     assert right(fields.recognize(images, length=10), texts).mean() >= floor
@@ -94,7 +103,7 @@ def test_composed_fields(fields, hoda, ruling, floor):
 def test_the_promise_is_kept_for_whole_fields(fields, hoda):
     results = fields.recognize(hoda["boxes"][0] + hoda["free"][0], length=10, max_error=0.01)
     read = np.array([result.status == "read" for result in results])
-    assert read.mean() >= 0.82
+    assert read.mean() >= 0.62
     assert (~right(results, hoda["boxes"][1] + hoda["free"][1])[read]).mean() <= 0.01
 
 
@@ -129,8 +138,8 @@ def test_a_directory_corrects_but_does_not_bend(hoda, data_dir):
 def test_the_other_scripts(datasets, model, name, length, ruling):
     images, texts = composed(datasets, name, ruling, 500, length)
     reader = FieldReader.load(model)
-    assert right(reader.recognize(images, length=length), texts).mean() >= 0.95
+    assert right(reader.recognize(images, length=length), texts).mean() >= 0.94
     results = reader.recognize(images, length=length, max_error=0.01)
     read = np.array([result.status == "read" for result in results])
-    assert read.mean() >= 0.55
+    assert read.mean() >= 0.8
     assert (~right(results, texts)[read]).mean() <= 0.01

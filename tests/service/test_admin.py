@@ -91,7 +91,7 @@ def test_import_checks_the_whole_file(server):
             server.admin.post("/admin/models/copy/versions", content=bad), 422, "bad_model_file"
         )
     assert server.admin.post("/admin/models/copy/versions", files={"file": data}).json()["active"]
-    assert reading(server, 1, "copy") == reading(server, 1, "gurmukhi-digits")
+    assert reading(server, 1, "copy") == reading(server, 1, "gurmukhi-digits@1")
 
 
 def test_a_version_may_wait_for_activation(server):
