@@ -11,7 +11,7 @@ run: .venv/runtime.installed
 	$(BIN)/inkmoment serve --port $(PORT) --workers $(WORKERS)
 
 test: lint $(BIN)/openapi-python-client
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .
