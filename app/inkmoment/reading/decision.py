@@ -14,8 +14,8 @@ from inkmoment.text import ascii_digits, tidy
 # doubtful read, and not a sure read of the nearest allowed label.
 FORBIDDEN_WEIGHT = 0.01
 
-# A character under a stamp goes wrong about as often as this many clean ones, and held-out
-# photographs seldom show one. So a cluttered image needs at least what so many characters would.
+# Held-out photographs seldom show a stamp, under which most misreads have a confidence of 0.8 to
+# 0.9. So a cluttered image needs at least what each of this many characters would.
 _CLUTTER = 6
 
 NOT_A_CHARACTER = Cause("not_a_character", "This looks like a scribble, a blot or a cross-out.")

@@ -25,7 +25,7 @@ _DIGIT_SETS = "hoda-digits-train", "madbase-train", "mnist", "gurmukhi-digits-tr
 _DIGITS = 2000  # of each
 _NUMBERS = "poh-amounts-train"
 _HIDDEN = 96
-_CAUTION = 1.0  # log-odds added: a needless look costs only time
+_CAUTION = 1.0  # log-odds added: a needless look seldom changes an answer
 _SOME_CLUTTER = 0.06  # of the marks; with less than this, but more than none, either answer will do
 _SHAPES = (("cell", 96, 96),) * 7 + (
     ("cell", 96, 240),
