@@ -5,10 +5,16 @@ WORKDIR /src
 COPY requirements/runtime.txt requirements.txt
 RUN python -m venv /opt/inkmoment \
     && /opt/inkmoment/bin/pip install --no-cache-dir --only-binary :all: -r requirements.txt
+# For example --build-arg EXTRAS=training, to adapt models of joined writing.
+ARG EXTRAS=
+ARG TORCH_INDEX=https://download.pytorch.org/whl/cpu
+RUN case ",$EXTRAS," in *,training,*) \
+    /opt/inkmoment/bin/pip install --no-cache-dir --extra-index-url "$TORCH_INDEX" torch==2.13.0;; esac
 COPY pyproject.toml README.md LICENSE ./
 COPY app app
 COPY models models
-RUN /opt/inkmoment/bin/pip install --no-cache-dir --no-deps .
+RUN if [ -z "$EXTRAS" ]; then /opt/inkmoment/bin/pip install --no-cache-dir --no-deps .; \
+    else /opt/inkmoment/bin/pip install --no-cache-dir -c requirements.txt ".[$EXTRAS]"; fi
 
 FROM ${PYTHON_IMAGE}
 COPY --from=build /opt/inkmoment /opt/inkmoment

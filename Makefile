@@ -5,7 +5,7 @@ PORT ?= 8000
 WORKERS ?= 1
 MODELS := $(notdir $(patsubst %/,%,$(dir $(wildcard models/*/recipe.toml))))
 
-.PHONY: run test lint bench check-bench openapi lock training separator weigher models $(addprefix model-,$(MODELS))
+.PHONY: run test lint bench check-bench openapi lock training separator weigher envelopes models $(addprefix model-,$(MODELS))
 
 run: .venv/runtime.installed
 	$(BIN)/inkmoment serve --port $(PORT) --workers $(WORKERS)
@@ -49,6 +49,9 @@ separator: training
 
 weigher: training
 	$(BIN)/python -m inkmoment.training.weigher app/inkmoment/fields/weigher.safetensors $(ARGS)
+
+envelopes: training
+	$(BIN)/python -m inkmoment.training.envelopes app/inkmoment/pages/envelopes $(ARGS)
 
 LOCK = $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 lock: $(BIN)/pip

@@ -56,6 +56,14 @@ class DirectoryError(InkmomentError):
     code = "bad_directory"
 
 
+class LexiconError(InkmomentError):
+    code = "bad_lexicon"
+
+
+class TemplateError(InkmomentError):
+    code = "bad_template"
+
+
 class ModelFileError(InkmomentError):
     code = "bad_model_file"
 
@@ -78,6 +86,18 @@ class UnknownJobError(NotFoundError):
 
 class UnknownDirectoryError(NotFoundError):
     code = "unknown_directory"
+
+
+class UnknownLexiconError(NotFoundError):
+    code = "unknown_lexicon"
+
+
+class UnknownTemplateError(NotFoundError):
+    code = "unknown_template"
+
+
+class UnknownItemError(NotFoundError):
+    code = "unknown_item"
 
 
 class ConflictError(InkmomentError):
@@ -113,5 +133,6 @@ class MissingExtraError(InkmomentError):
 
     def __init__(self, purpose: str, extra: str) -> None:
         super().__init__(
-            f"{purpose} needs the '{extra}' extra: in a checkout, run pip install '.[{extra}]'."
+            f"{purpose} needs the '{extra}' extra: in a checkout, run pip install '.[{extra}]';"
+            f" for the image, build with --build-arg EXTRAS={extra}."
         )

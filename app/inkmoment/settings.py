@@ -42,6 +42,12 @@ class Settings(BaseSettings):
     max_model_bytes: PositiveInt = 256 * 2**20
     max_directory_bytes: PositiveInt = 512 * 2**20
     max_directory_codes: PositiveInt = 5_000_000
+    max_lexicon_bytes: PositiveInt = 128 * 2**20
+    max_lexicon_entries: PositiveInt = 1_000_000
+
+    max_review_items: PositiveInt = 10_000
+    max_review_bytes: PositiveInt = 2 * 2**30
+    max_review_days: Annotated[float, Field(gt=0, le=36500)] = 30
 
     workers: PositiveInt | None = None
     max_queue: PositiveInt = 512

@@ -16,7 +16,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import ClassVar, Generic, TypeAlias, TypeVar
 
-from inkmoment.errors import NotFoundError, StorageError
+from inkmoment.errors import InkmomentError, NotFoundError, StorageError
 from inkmoment.mapping import map_file, remove_unless_mapped
 from inkmoment.storage import check_name_among, is_name, locked, move, write_atomically
 
@@ -29,18 +29,23 @@ _EDITION = re.compile(r"[0-9]+\.[a-z]+")
 
 
 class Shelf(ABC, Generic[Item]):
-    """A subclass gives the three class variables and `parse`."""
+    """A subclass gives the class variables and `parse`."""
 
     noun: ClassVar[str]  # what messages call an item
     suffix: ClassVar[str]
     unknown_error: ClassVar[type[NotFoundError]]
+    damaged_error: ClassVar[type[InkmomentError]]
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._open: dict[str, tuple[_Stamp, Item]] = {}
 
+    def __getstate__(self) -> dict[str, object]:
+        """Another process maps the files for itself."""
+        return {"folder": self.folder, "_open": {}}
+
     @abstractmethod
-    def parse(self, name: str, data: memoryview) -> Item:
+    def parse(self, data: memoryview) -> Item:
         """The stored file stays whole for as long as anything refers to `data` or a view of it."""
 
     def names(self) -> list[str]:
@@ -83,7 +88,12 @@ class Shelf(ABC, Generic[Item]):
                 # Windows could never move a lone file that is mapped.
                 copied = sys.platform == "win32" and path == self._lone_file(name)
                 data = memoryview(file.read()) if copied else map_file(file)
-                held = self._open[name] = _stamp(os.fstat(file.fileno())), self.parse(name, data)
+                try:
+                    held = self._open[name] = _stamp(os.fstat(file.fileno())), self.parse(data)
+                except (ValueError, KeyError, TypeError) as error:
+                    raise self.damaged_error(
+                        f"The {self.noun} {name} is damaged ({error}). Upload it again."
+                    ) from error
             self._sweep()
         return held[1]
 

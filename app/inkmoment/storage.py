@@ -91,8 +91,9 @@ def scratch_file(folder: Path) -> Iterator[Path]:
             path.unlink()
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    with scratch_file(path.parent) as aside, writing():
+def write_atomically(path: Path, data: bytes, by_way_of: Path | None = None) -> None:
+    """`by_way_of` is another folder on that disk, for when its own is too large to look through."""
+    with scratch_file(by_way_of or path.parent) as aside, writing():
         with aside.open("wb") as file:
             file.write(data)
             file.flush()

@@ -13,6 +13,7 @@ Row: TypeAlias = tuple[int, list[str]]  # its line number, and its cells
 
 _DELIMITERS = "\t;,|،؛"  # the last two are the Arabic comma and semicolon
 _LONGEST_ROW = 2**20  # characters; as cells, a row takes up to sixty times as many bytes
+_FORMULA = tuple("=+-@\t\r")
 _MARKED = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -48,8 +49,11 @@ def decode_text(data: bytes) -> str:
     return text.rstrip("\0\x1a")
 
 
-def read_rows(data: bytes, most_lines: int | None = None) -> Iterator[Row]:
-    """Each row that holds anything, with its line number and its cells tidied."""
+def read_rows(data: bytes, most_lines: int | None = None, or_lines: bool = False) -> Iterator[Row]:
+    """Each row that holds anything, with its line number and its cells tidied.
+
+    With `or_lines`, text that has a delimiter only here and there has one cell to a line.
+    """
     text = decode_text(data)
     del data
     if most_lines is not None and max(map(text.count, "\r\n")) > most_lines:
@@ -58,6 +62,7 @@ def read_rows(data: bytes, most_lines: int | None = None) -> Iterator[Row]:
         text = text[declared.end() :]
     delimiter = declared[1] if declared else _delimiter(text)
     clean = str.strip if text.isascii() else tidy
+    is_plain = or_lines and not declared and not _is_a_table(text, delimiter)
     # StringIO would be four times as large.
     file = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
     del text
@@ -72,6 +77,12 @@ def read_rows(data: bytes, most_lines: int | None = None) -> Iterator[Row]:
             yield part
 
     try:
+        if is_plain:
+            for part in lines():
+                if cell := clean(_unquoted(part.strip())):
+                    yield line, [cell]
+                line, length = line + 1, 0
+            return
         reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
         for row in reader:
             if any(row) and any(cells := list(map(clean, row))):
@@ -81,6 +92,26 @@ def read_rows(data: bytes, most_lines: int | None = None) -> Iterator[Row]:
         raise TableError(
             f"line {line} is not valid CSV ({error}); look for a stray quote"
         ) from error
+
+
+def escaped(text: str) -> str:
+    """With an apostrophe in front, if a spreadsheet would run it as a formula."""
+    return f"'{text}" if text.lstrip("'").startswith(_FORMULA) else text
+
+
+def unescaped(text: str) -> str:
+    return text[1:] if text.startswith("'") and text.lstrip("'").startswith(_FORMULA) else text
+
+
+def _is_a_table(text: str, delimiter: str) -> bool:
+    lines = re.sub(r'"[^"\r\n]*"', "x", text[:20000]).splitlines()
+    marked = [delimiter in line for line in lines if line.strip()]
+    return 2 * sum(marked) > len(marked) or (delimiter == "\t" and any(marked))
+
+
+def _unquoted(cell: str) -> str:
+    is_quoted = len(cell) > 1 and cell[0] == cell[-1] == '"'
+    return cell[1:-1].replace('""', '"') if is_quoted else cell
 
 
 def _delimiter(text: str) -> str:

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from inkmoment import __version__
-from inkmoment.cli import reading, reproducing, selecting, serving, training
+from inkmoment.cli import lists, moments, reading, reproducing, selecting, serving, training
 from inkmoment.cli.output import printable
 from inkmoment.errors import InkmomentError
 
@@ -16,16 +16,19 @@ app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions
 for command in (
     serving.serve,
     reading.recognize,
-    reading.features,
-    reading.reconstruct,
+    moments.features,
+    moments.reconstruct,
     serving.models,
     training.train,
+    training.calibrate,
     training.evaluate,
     selecting.select_features,
     selecting.select_order,
     reproducing.reproduce,
 ):
     app.command()(command)
+for group in (lists.directories, lists.lexicons, lists.templates):
+    app.add_typer(group)
 
 
 @app.callback(invoke_without_command=True)

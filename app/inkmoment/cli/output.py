@@ -10,6 +10,8 @@ from typing import Annotated, Any, TextIO
 import orjson
 import typer
 
+from inkmoment.tables import escaped
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 ModelName = Annotated[str | None, typer.Option(help="name, name@version, or a model file.")]
 Processes = Annotated[
@@ -40,10 +42,7 @@ def write_csv(rows: Iterable[Sequence[Any]], file: TextIO) -> None:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     writer = csv.writer(file, lineterminator="\n")
     for row in rows:
-        writer.writerow(
-            f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
-            for cell in row
-        )
+        writer.writerow(escaped(cell) if isinstance(cell, str) else cell for cell in row)
 
 
 def given(**options: Any) -> dict[str, Any]:
@@ -54,13 +53,15 @@ def given(**options: Any) -> dict[str, Any]:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float], None]]:
     """Shown on a terminal only."""
+    if not sys.stderr.isatty():
+        yield lambda stage, done: None
+        return
     from rich.console import Console
     from rich.progress import Progress
 
     with Progress(
         console=Console(stderr=True),
         transient=True,
-        disable=not sys.stderr.isatty(),
         redirect_stdout=False,
     ) as bar:
         task = bar.add_task("starting", total=1)

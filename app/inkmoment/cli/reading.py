@@ -1,41 +1,25 @@
-"""`recognize`, `features` and `reconstruct`."""
+"""`recognize`."""
 
 import sys
-from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
-from inkmoment.cli.output import (
-    AsJson,
-    ModelName,
-    given,
-    print_json,
-    print_table,
-    progress_bar,
-    write_csv,
-)
-from inkmoment.errors import InkmomentError, OptionError
-
-if TYPE_CHECKING:
-    from inkmoment.reading.batch import Item
-    from inkmoment.reading.results import Outcome
-
-Files = Annotated[list[Path], typer.Argument(help="Images or PDFs.")]
-Kind = Annotated[str | None, typer.Option(help="The family of moments; by default zernike.")]
-MinOrder = Annotated[int | None, typer.Option(help="The lowest order; by default 0.")]
-MaxRepetition = Annotated[int | None, typer.Option(help="The cap on m; by default the order.")]
-Fit = Annotated[str | None, typer.Option(help="image-in-disc (the default) or disc-in-image.")]
-Size = Annotated[int | None, typer.Option(help="The side of the glyph; by default 64.")]
-Preprocess = Annotated[
-    bool | None, typer.Option(help="Without it, a square image is taken as it is.")
-]
+from inkmoment.cli import readers
+from inkmoment.cli.output import AsJson, ModelName, given
+from inkmoment.errors import OptionError
 
 
 def recognize(
-    files: Files,
+    files: Annotated[
+        list[Path], typer.Argument(help="Images, PDFs, folders, zips, patterns, or - for a pipe.")
+    ],
     model: ModelName = None,
+    field: readers.Field = False,
+    text: readers.Text = False,
+    envelope: readers.Envelope = False,
+    template: readers.Template = None,
     top: Annotated[int | None, typer.Option(help="How many alternatives; by default 3.")] = None,
     max_error: Annotated[
         float | None, typer.Option(help="Reject so that at most this share of reads is wrong.")
@@ -43,192 +27,69 @@ def recognize(
     min_confidence: Annotated[
         float | None, typer.Option(help="Reject below this confidence.")
     ] = None,
-    only: Annotated[str | None, typer.Option(help="Comma-separated labels that can occur.")] = None,
-    rotation: Annotated[str | None, typer.Option(help="upright (the default) or any.")] = None,
-    field: Annotated[
-        bool, typer.Option("--field", help="Read a line of digits, or letters in boxes.")
-    ] = False,
-    length: Annotated[
-        int | None, typer.Option(help="With --field: the number of characters.")
-    ] = None,
-    format: Annotated[
-        str | None, typer.Option(help="With --field: a postal format, such as ir.")
-    ] = None,
-    directory: Annotated[
-        str | None, typer.Option(help="With --field: the name of a list of valid codes.")
+    only: readers.Only = None,
+    rotation: readers.Rotation = None,
+    length: readers.Length = None,
+    format: readers.Format = None,
+    directory: readers.Directory = None,
+    lexicon: readers.Lexicon = None,
+    words: readers.Words = None,
+    region: readers.Region = None,
+    csv: Annotated[Path | None, typer.Option(help="Write a table to this file, or to -.")] = None,
+    processes: Annotated[
+        int | None, typer.Option(min=1, help="By default, every core if there is much to read.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Read characters, words or postal codes.
+    """Read characters, fields, words, envelopes or forms.
 
-    Example: inkmoment recognize --field --format ir --max-error 0.01 code.png
+    Example: inkmoment recognize --envelope --format ir --max-error 0.01 --csv codes.csv scans/
 
-    With --field, --model may list several models of digits, with commas.
+    For a field or an envelope, --model may list several models of digits, with commas.
     """
-    from inkmoment.fields.options import FieldOptions
-    from inkmoment.fields.reader import FieldReader
-    from inkmoment.reading.options import GlyphOptions
-    from inkmoment.reading.recognizer import Recognizer
-    from inkmoment.reading.replies import Recognition, raise_if_all_failed
-    from inkmoment.reading.results import Result
-
-    of_fields = given(length=length, format=format, directory=directory)
-    if of_fields and not field:
-        raise OptionError(f"--{min(of_fields)} needs --field.")
-    values = of_fields | given(
-        top=top, max_error=max_error, min_confidence=min_confidence, only=only, rotation=rotation
-    )
-    reader: FieldReader | Recognizer
-    results: Sequence[Result]
-    if field:
-        reader, field_options = FieldReader.load(model), FieldOptions.parse(values)
-        results = reader.read_items(_items(files), field_options)
-        rejection = reader.rejection(field_options)
-    else:
-        reader, options = Recognizer.load(model), GlyphOptions.parse(values)
-        results = reader.read_items(_items(files), options)
-        rejection = reader.rejection(options)
-    raise_if_all_failed(results)
-    if as_json:
-        print_json(Recognition(reader.name, reader.version, results, rejection))
-    else:
-        rows = [
-            (
-                r.source,
-                r.page,
-                r.status,
-                " / ".join(getattr(r, "groups", None) or ()) or r.text,
-                r.ascii,
-                r.confidence,
-                r.reason.detail if r.reason else "",
-            )
-            for r in results
-        ]
-        print_table([("file", "page", "status", "text", "ascii", "confidence", ""), *rows])
-        if rejection and rejection.warning:
-            print(rejection.warning, file=sys.stderr)
-    _fail_on_any(results)
-
-
-def features(
-    files: Files,
-    kind: Kind = None,
-    order: Annotated[int | None, typer.Option(help="The highest order; by default 12.")] = None,
-    min_order: MinOrder = None,
-    max_repetition: MaxRepetition = None,
-    output: Annotated[
-        str | None, typer.Option(help="magnitude (the default), complex or polar.")
-    ] = None,
-    parts: Annotated[
-        str | None, typer.Option(help="Comma-separated: whole, body, secondary.")
-    ] = None,
-    fit: Fit = None,
-    size: Size = None,
-    preprocess: Preprocess = None,
-    model: Annotated[
-        str | None, typer.Option(help="Give the vector that this model's classifier sees.")
-    ] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Print moments as CSV, a row for each page.
-
-    Example: inkmoment features --kind pseudo-zernike --order 10 digit.png
-    """
-    from inkmoment.reading.extraction import FeatureOptions, extract_features
-    from inkmoment.reading.recognizer import Recognizer
-    from inkmoment.reading.replies import Features, raise_if_all_failed
-    from inkmoment.settings import load_settings
-
-    values = given(
-        kind=kind, order=order, min_order=min_order, max_repetition=max_repetition, output=output
-    )
-    options = FeatureOptions.parse(
-        values | given(parts=parts, fit=fit, size=size, preprocess=preprocess, model=model)
-    )
-    own = Recognizer.load(model).model if model else None
-    names, results = extract_features(
-        list(_items(files, options.preprocess)), options, own, load_settings()
-    )
-    raise_if_all_failed(results)
-    if as_json:
-        print_json(Features(names, results))
-    else:
-        rows = (
-            (r.source, r.page, r.status, *([None] * len(names) if r.values is None else r.values))
-            for r in results
-        )
-        write_csv([("source", "page", "status", *names), *rows], sys.stdout)
-    _fail_on_any(results)
-
-
-def reconstruct(
-    files: Files,
-    out: Annotated[
-        Path, typer.Option("--out", "--output", "-o", help="Where the PNG goes.")
-    ] = Path("reconstruction.png"),
-    kind: Kind = None,
-    order: Annotated[
-        list[int] | None, typer.Option(help="The highest order; repeat it for a strip.")
-    ] = None,
-    min_order: MinOrder = None,
-    max_repetition: MaxRepetition = None,
-    fit: Fit = None,
-    size: Size = None,
-    preprocess: Preprocess = None,
-    as_json: AsJson = False,
-) -> None:
-    """Rebuild a glyph from its moments, as a PNG; or with --json, many glyphs.
-
-    Example: inkmoment reconstruct --order 8 --order 16 --order 32 -o strip.png digit.png
-    """
-    from inkmoment.reading import reconstruction
-    from inkmoment.reading.replies import Reconstructions, raise_if_all_failed
-    from inkmoment.settings import load_settings
-
-    values = given(
-        kind=kind, order=order or None, min_order=min_order, max_repetition=max_repetition
-    )
-    options = reconstruction.ReconstructionOptions.parse(
-        values | given(fit=fit, size=size, preprocess=preprocess)
-    )
-    items = list(_items(files, options.preprocess))
-    if len(items) > 1 and not as_json:
-        raise OptionError(f"A PNG shows one image, and there are {len(items)}. Add --json.")
-    results = reconstruction.reconstruct(items, options, load_settings())
-    raise_if_all_failed(results)
-    if as_json:
-        print_json(Reconstructions(results))
-    else:
-        out.write_bytes(reconstruction.reconstruction_png(results[0]))
-        print_table(
-            [
-                ("order", "mse", "accuracy"),
-                *(
-                    (r.order, f"{r.mse:.4f}", f"{r.accuracy:.1%}")
-                    for r in results[0].reconstructions
-                ),
-            ]
-        )
-        print(f"Wrote {out}")
-    _fail_on_any(results)
-
-
-def _items(files: list[Path], stretch: bool = True) -> Iterator["Item"]:
+    from inkmoment.cli.batches import Tally, read_all
+    from inkmoment.cli.inputs import Inputs
+    from inkmoment.cli.results import save_csv, show_json, show_table
     from inkmoment.imaging.page import Limits
-    from inkmoment.reading.batch import named, open_items
+    from inkmoment.reading.replies import Recognition
     from inkmoment.settings import load_settings
 
-    limits = Limits.of(load_settings())
-    with progress_bar() as progress:
-        for done, image in enumerate(named(files)):
-            yield from open_items([image], limits, stretch)
-            progress("reading", done / len(files))
+    if csv and as_json:
+        raise OptionError("Give --csv or --json, not both.")
+    if csv and csv.suffix.lower() not in (".csv", ".txt") and csv.is_file():
+        raise OptionError(f"--csv names the table to write, and would overwrite {csv}.")
+    values = given(top=top, max_error=max_error, min_confidence=min_confidence, region=region)
+    values |= given(only=only, rotation=rotation, length=length, format=format)
+    values |= given(directory=directory, lexicon=lexicon, words=words)
+    choice = readers.chosen(model, field, text, envelope, template)
+    reader, settings, tally = readers.load_reader(choice), load_settings(), Tally()
+    readers.check_flags(reader, values)
+    options = reader.options_type.parse(values)
+    rejection = reader.rejection(options)
+    inputs = Inputs(files, settings)
+    results = tally.counting(read_all(choice, options, inputs, Limits.of(settings), processes))
+    if csv:
+        save_csv(csv, results, *_columns(directory, lexicon, template, settings))
+        counts = ", ".join(f"{count:,} {status}" for status, count in tally.statuses.most_common())
+        print(f"Wrote {csv}: {counts}.", file=sys.stderr)
+    elif as_json:
+        show_json(Recognition(reader.name, reader.version, [], rejection), results)
+    else:
+        show_table(results)
+    if rejection and rejection.warning and not as_json:
+        print(rejection.warning, file=sys.stderr)
+    tally.raise_if_any_failed()
 
 
-def _fail_on_any(results: Sequence["Outcome"]) -> None:
-    if failed := [(result.source, result.error) for result in results if result.error]:
-        source, cause = failed[0]
-        raise InkmomentError(
-            f"{len(failed)} of {len(results)} could not be read. The first is {source}:"
-            f" {cause.detail}"
-        )
+def _columns(
+    directory: str | None, lexicon: str | None, template: str | None, settings: Any
+) -> tuple[list[str], list[str]]:
+    """Those of the list's entries, and a form's fields."""
+    from inkmoment.pages.forms.reader import Stock
+
+    templates, _, directories, lexicons = Stock.of(settings)
+    if template:
+        return [], [field.name for field in templates.get(template).fields]
+    if directory:
+        return directories.get(directory).summary(directory).columns, []
+    return lexicons.get(lexicon).about.columns if lexicon else [], []

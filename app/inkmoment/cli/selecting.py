@@ -14,7 +14,7 @@ from inkmoment.cli.output import (
     progress_bar,
     write_csv,
 )
-from inkmoment.cli.training import DATASET_HELP, RECIPE_HELP, find_recipe
+from inkmoment.cli.training import DATASET_HELP, RECIPE_HELP
 from inkmoment.errors import OptionError
 
 Dataset = Annotated[Path, typer.Argument(help=DATASET_HELP)]
@@ -53,13 +53,15 @@ def select_features(
     from inkmoment.datasets.listing import check_trainable
     from inkmoment.extras import new_figure
     from inkmoment.model.encoder import Encoder
+    from inkmoment.model.kinds import for_characters
     from inkmoment.parallel import workers
     from inkmoment.settings import load_settings
     from inkmoment.studies import feature_selection as selection
     from inkmoment.training.augmentation import encode
     from inkmoment.training.train import Plan, read_training_data
+    from inkmoment.workspace import find_recipe
 
-    pool, settings, figure = find_recipe(recipe), load_settings(), new_figure()
+    pool, settings, figure = for_characters(find_recipe(recipe)), load_settings(), new_figure()
     encoder, checkpoint = Encoder(pool), out / "checkpoint.json"
     out.mkdir(parents=True, exist_ok=True)
     if not resume:

@@ -1,195 +1,169 @@
-"""`train` and `evaluate`."""
+"""`train`, `calibrate` and `evaluate`."""
 
-import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from inkmoment.cli import readers
 from inkmoment.cli.output import (
     AsJson,
     ModelName,
     Processes,
+    given,
     print_json,
-    print_table,
     printable,
     progress_bar,
 )
-from inkmoment.errors import OptionError, RecipeError
 
 if TYPE_CHECKING:
-    from inkmoment.model.recipe import Recipe
+    from inkmoment.datasets.listing import Contents
+    from inkmoment.workspace import Workspace
 
-DATASET_HELP = "A zip or folder: a folder for each label, or labels.csv."
+DATASET_HELP = "Labelled images: a folder, a zip, a tar, or a file of arrays."
 RECIPE_HELP = "A recipe's name, or a TOML or JSON file."
+_SHOWN_LABELS = 40
+
+Dataset = Annotated[Path, typer.Argument(help=DATASET_HELP)]
+Name = Annotated[str | None, typer.Option(help="Store the model as the next version of this name.")]
+Out = Annotated[
+    Path | None, typer.Option("--out", "--output", "-o", help="Write the model to this file.")
+]
+Activate = Annotated[
+    bool | None,
+    typer.Option(help="By default it is served, unless it has lost labels or is clearly worse."),
+]
 
 
 def train(
     dataset: Annotated[
         Path | None, typer.Argument(help=f"{DATASET_HELP} By default, the recipe's own sources.")
     ] = None,
-    name: Annotated[
-        str | None, typer.Option(help="Store the model as the next version of this name.")
-    ] = None,
-    out: Annotated[
-        Path | None, typer.Option("--out", "--output", "-o", help="Write the model to this file.")
-    ] = None,
+    name: Name = None,
+    out: Out = None,
     recipe: Annotated[
         str | None, typer.Option(help=f"{RECIPE_HELP} By default, one that suits the set.")
     ] = None,
     base: Annotated[
         str | None, typer.Option(help="A model to adapt, in place of a recipe.")
     ] = None,
-    activate: Annotated[bool, typer.Option(help="With --name: serve the new version.")] = True,
+    activate: Activate = None,
     processes: Processes = 1,
     as_json: AsJson = False,
 ) -> None:
-    """Train a model on labelled scans.
+    """Train a model on labelled scans, or adapt one to characters, fields or words.
 
     Example: inkmoment train scans.zip --name my-digits --base persian-digits
     """
-    from inkmoment.model.bundled import is_released
-    from inkmoment.model.file import dump_model
-    from inkmoment.model.store import Store
-    from inkmoment.parallel import workers
-    from inkmoment.reading.recognizer import Recognizer
-    from inkmoment.settings import load_settings
-    from inkmoment.storage import check_name_among, scratch_file, write_atomically
-    from inkmoment.training import train as trainer
+    with _working(processes, as_json) as workspace:
+        made = workspace.train(dataset, name, recipe=recipe, base=base, activate=activate, out=out)
+    heading = f"Held out {'by writer' if made['report']['by_writer'] else 'at random'}:"
+    _print_made(made, heading, out, as_json)
 
-    plan = trainer.Plan(
-        find_recipe(recipe) if recipe else None, Recognizer.load(base) if base else None
-    )
-    settings = load_settings()
-    store = Store(settings.data_dir)
-    if name is not None:
-        check_name_among(name, store.names())
-    elif out is None:
-        raise OptionError("Say where the model goes: --name NAME, or --out FILE.")
-    if out and out.is_dir():
-        raise OptionError(f"--out names a file, and {out} is a folder.")
-    if out and is_released(out):
-        raise OptionError(f"{out} is a released version, and never changes. Write a new version.")
-    with scratch_file(out.parent if out else settings.data_dir) as probe:
-        probe.touch()  # Better to learn now than after the training that nothing can be written.
-    with workers(settings.dask_scheduler, processes), progress_bar() as progress:
-        data = trainer.read_training_data(dataset, plan, settings, progress)
-        model, report = trainer.train(
-            data, plan, progress, trainer.active_version(store, name) if name else None
-        )
-    version, file = None, dump_model(model)
-    if out:
-        write_atomically(out, file)
-    if name:
-        version = store.add(name, file, accepted=True)
-        if activate:
-            store.activate(name, version)
-    if as_json:
-        print_json({"name": name, "version": version, "report": report})
-        return
-    print(f"Held out {'by writer' if report['by_writer'] else 'at random'}:")
-    _print_summary(report)
-    for rival in filter(None, (report["active"], report["base"])):
-        print(
-            f"{rival['model']}@{rival['version']} reads {rival['accuracy']:.2%} of the same images."
-        )
-    print(f"Stored {name}@{version}" if name else f"Wrote {out}")
+
+def calibrate(
+    dataset: Dataset,
+    base: Annotated[
+        str | None, typer.Option("--base", "--model", help="The model whose weights are kept.")
+    ] = None,
+    name: Name = None,
+    out: Out = None,
+    activate: Activate = None,
+    processes: Processes = 1,
+    as_json: AsJson = False,
+) -> None:
+    """Make a version whose thresholds come from your own characters, fields or words.
+
+    Example: inkmoment calibrate codes.zip --base persian-digits --name my-digits
+    """
+    from inkmoment.settings import load_settings
+
+    base = base or load_settings().default_model
+    with _working(processes, as_json) as workspace:
+        made = workspace.calibrate(dataset, base, name, activate=activate, out=out)
+    heading = f"Calibrated for {' and '.join(made['report']['calibrated_for'])}. On the same set:"
+    _print_made(made, heading, out, as_json)
 
 
 def evaluate(
-    dataset: Annotated[Path, typer.Argument(help=DATASET_HELP)],
+    dataset: Dataset,
     model: ModelName = None,
-    rotation: Annotated[
-        Literal["upright", "any"], typer.Option(help="As for recognize.")
-    ] = "upright",
+    field: readers.Field = False,
+    text: readers.Text = False,
+    envelope: readers.Envelope = False,
+    template: readers.Template = None,
+    only: readers.Only = None,
+    rotation: readers.Rotation = None,
+    length: readers.Length = None,
+    format: readers.Format = None,
+    directory: readers.Directory = None,
+    lexicon: readers.Lexicon = None,
+    words: readers.Words = None,
+    region: readers.Region = None,
     report: Annotated[
         Path | None, typer.Option(help="Write index.html and report.json to this folder.")
     ] = None,
     processes: Processes = 1,
     as_json: AsJson = False,
 ) -> None:
-    """Measure a model on labelled scans.
+    """Measure the reading of labelled characters, fields, words, envelopes or forms.
 
-    Example: inkmoment evaluate test.zip --model persian-digits --report report
+    Example: inkmoment evaluate codes.zip --field --length 10 --report report
     """
-    from inkmoment.datasets.dataset import load_dataset
-    from inkmoment.evaluation.characters import evaluate_dataset
-    from inkmoment.evaluation.report import report_page
-    from inkmoment.parallel import workers
-    from inkmoment.reading.recognizer import Recognizer
-    from inkmoment.settings import load_settings
+    from inkmoment.cli.summaries import print_summary
 
-    settings, recognizer = load_settings(), Recognizer.load(model)
-    if report:
-        report.mkdir(parents=True, exist_ok=True)
-    with workers(settings.dask_scheduler, processes), progress_bar() as progress:
-        evaluation, summary = evaluate_dataset(
-            recognizer.model, load_dataset(dataset, settings, progress), rotation, progress
-        )
-    summary = {"model": recognizer.name, "version": recognizer.version} | summary
-    if report:
-        page = report_page(
-            f"{recognizer.name}@{recognizer.version} on {dataset.name}", evaluation, summary
-        )
-        (report / "index.html").write_text(page, "utf-8", "replace")
-        (report / "report.json").write_text(
-            json.dumps(summary, ensure_ascii=False, indent=1), "utf-8"
-        )
+    values = given(only=only, rotation=rotation, length=length, format=format, region=region)
+    values |= given(directory=directory, lexicon=lexicon, words=words)
+    reader = readers.load_reader(readers.chosen(model, field, text, envelope, template))
+    readers.check_flags(reader, values)
+    with _working(processes, as_json) as workspace:
+        summary = workspace.evaluate(dataset, reader, report, **values)
     if as_json:
         print_json(summary)
         return
-    _print_summary(summary)
-    if unknown := summary["unknown_labels"]:
-        print(
-            f"Left out {sum(unknown.values()):,} images of labels that the model lacks:"
-            f" {' '.join(unknown)}"
-        )
+    print_summary(summary)
     if report:
         print(f"Wrote {report / 'index.html'}")
 
 
-def find_recipe(wanted: str) -> "Recipe":
-    from inkmoment.model.bundled import named_recipe
-    from inkmoment.model.recipe import Recipe
-    from inkmoment.tables import TableError, decode_text
+@contextmanager
+def _working(processes: int, as_json: bool) -> Iterator["Workspace"]:
+    from inkmoment.parallel import workers
+    from inkmoment.settings import load_settings
+    from inkmoment.workspace import Workspace
 
-    if not (Path(wanted).is_file() or wanted.endswith((".toml", ".json"))):
-        return named_recipe(wanted)
-    try:
-        return Recipe.parse(decode_text(Path(wanted).read_bytes()))
-    except TableError as error:
-        raise RecipeError(f"Cannot read {wanted} as text: save it as UTF-8.") from error
+    def show(contents: "Contents") -> None:
+        if sys.stderr.isatty() or not as_json:
+            print(printable(_described(contents)), file=sys.stderr if as_json else None, flush=True)
+
+    with workers(load_settings().dask_scheduler, processes), progress_bar() as progress:
+        yield Workspace(progress, show)
 
 
-def _print_summary(summary: dict[str, Any]) -> None:
-    from inkmoment.evaluation.report import percent
+def _described(contents: "Contents") -> str:
+    shown = list(contents.labels.items())[: _SHOWN_LABELS if contents.distinct_labels < 100 else 5]
+    labels = ", ".join(f"{label[:30]} ({count:,})" for label, count in shown)
+    labels += ", …" * (len(shown) < contents.distinct_labels)
+    writers = f" by {contents.writers:,} writers" * bool(contents.writers)
+    listed = f", with {contents.distinct_labels:,} labels: {labels}" * bool(shown)
+    return f"Found {contents.images:,} images{writers}{listed}. {' '.join(contents.notes)}"
 
-    print(f"Accuracy {summary['accuracy']:.2%} on {summary['samples']:,} images\n")
-    rows = (
-        (label, own["samples"], percent(own["recall"]), percent(own["precision"]))
-        for label, own in summary["per_label"].items()
-    )
-    print_table([("label", "images", "recall", "precision"), *rows])
-    if summary["confusions"]:
-        print()
-        print_table(
-            [
-                ("label", "read as", "times"),
-                *(tuple(pair.values()) for pair in summary["confusions"]),
-            ]
+
+def _print_made(made: dict[str, Any], heading: str, out: Path | None, as_json: bool) -> None:
+    from inkmoment.cli.summaries import print_summary
+
+    if as_json:
+        print_json(made)
+        return
+    print(heading)
+    print_summary(report := made["report"], advise=False)
+    for rival in filter(None, (report["active"], report["base"])):
+        print(
+            f"{rival['model']}@{rival['version']} reads {rival['accuracy']:.2%} of the same images."
         )
-    print()
-    rates = (
-        (
-            r["max_error"],
-            percent(r["read_rate"]),
-            percent(r["error_rate"]),
-            "yes" if r["vouched"] else "no",
-        )
-        for r in summary["read_rates"]
-    )
-    print_table([("max_error", "read", "wrong among reads", "vouched for"), *rates])
-    if summary["skipped_count"]:
-        print(f"\nCould not use {summary['skipped_count']:,} images:")
-        for skipped in summary["skipped"][:20]:
-            print(printable(f"  {skipped['file']}: {skipped['reason']}"))
+    print(f"Stored {made['name']}@{made['version']}" if made["name"] else f"Wrote {out}")
+    if report["withheld"] and not report["activated"]:
+        print(printable(f"It is not served. {report['withheld']} --activate overrules this."))

@@ -1,13 +1,16 @@
-"""The files of a data set, from a zip or a folder, under tidy names. No name becomes a path."""
+"""A data set's files, from an archive or a folder, under tidy names. No name becomes a path."""
 
 import os
+import shutil
 import struct
+import tarfile
+import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TypeAlias
+from typing import IO, TypeAlias
 
 from inkmoment import zips
 from inkmoment.errors import DatasetError, LimitError, UnreadableFileError
@@ -19,6 +22,7 @@ from inkmoment.text import tidy
 # From each file's name, with forward slashes, to a function that reads it within a byte limit.
 Files: TypeAlias = dict[str, Callable[[Limits], bytes]]
 
+NOTES = ".txt", ".md", ".csv", ".tsv", ".json", ".toml", ".xlsx", "readme", "license"
 _LITTER = {
     "__macosx",
     "thumbs.db",
@@ -27,6 +31,9 @@ _LITTER = {
     "$recycle.bin",
     "system volume information",
 }
+LONE_FILE = "dataset"  # what a set of one file calls it
+_COMPRESSED = b"\x1f\x8b", b"BZh", b"\xfd7zXZ"
+_TAR_FAULTS = tarfile.TarError, EOFError, OSError, ValueError
 _UTF8_FLAG = 0x800
 _UNICODE_PATH_FIELD = 0x7075
 
@@ -38,6 +45,13 @@ def open_files(path: Path, settings: Settings) -> Iterator[Files]:
         return
     if not path.is_file():
         raise DatasetError(f"There is no zip file or folder at {path}.")
+    if _is_tar(path):
+        with tempfile.TemporaryFile() as spool:
+            yield _without_litter(_tar_files(path, spool, settings))
+        return
+    if not _starts_with(path, b"PK") and not zipfile.is_zipfile(path):
+        yield _lone_file(path)
+        return
     if zips.has_more_members(path, settings.max_dataset_members):
         raise _too_many_members(settings)
     try:
@@ -51,10 +65,7 @@ def open_files(path: Path, settings: Settings) -> Iterator[Files]:
         if len(members) > settings.max_dataset_members:
             raise _too_many_members(settings)
         if sum(member.file_size for member in members) > settings.max_dataset_unpacked_bytes:
-            limit = settings.max_dataset_unpacked_bytes
-            raise LimitError(
-                "The archive unpacks to too many bytes", limit, "max_dataset_unpacked_bytes"
-            )
+            raise _too_many_bytes(settings)
         if any(member.flag_bits & 1 for member in members):
             raise DatasetError("The zip file is encrypted. Zip it again without a password.")
         named = zip(_names(members), members, strict=True)
@@ -67,14 +78,62 @@ def is_smaller_than(path: Path, size: int) -> bool:
         return False
     try:
         with zipfile.ZipFile(path) as archive:
-            return sum(member.file_size for member in archive.infolist()) < size
-    except zips.FAULTS:  # `open_files` says what is wrong with it.
-        return True
+            members = archive.infolist()
+    except zips.FAULTS:
+        return not _starts_with(path, *_COMPRESSED)
+    is_nested = any(own.filename.lower().endswith((".gz", ".npz", ".xlsx")) for own in members)
+    return not is_nested and sum(member.file_size for member in members) < size
 
 
 def tidy_name(name: str) -> str:
     parts = (tidy(part) for part in name.replace("\\", "/").split("/") if part != ".")
     return "/".join(part for part in parts if part)
+
+
+def _starts_with(path: Path, *marks: bytes) -> bool:
+    with path.open("rb") as file:
+        return file.read(8).startswith(marks)
+
+
+def _is_tar(path: Path) -> bool:
+    try:
+        with tarfile.open(path, "r|*") as archive:
+            return archive.next() is not None
+    except _TAR_FAULTS:
+        return False
+
+
+def _tar_files(path: Path, spool: IO[bytes], settings: Settings) -> Files:
+    """A tar can only be read from start to end, so its files are copied to `spool`."""
+    files: Files = {}
+    try:
+        with tarfile.open(path, "r|*", errors="replace") as archive:
+            for count, member in enumerate(archive, 1):
+                if count > settings.max_dataset_members:
+                    raise _too_many_members(settings)
+                if member.offset_data + member.size > settings.max_dataset_unpacked_bytes:
+                    raise _too_many_bytes(settings)
+                is_plain = member.isfile() and not member.issparse()
+                if is_plain and (file := archive.extractfile(member)):
+                    files[member.name] = partial(_spooled, spool, spool.tell(), member.size)
+                    shutil.copyfileobj(file, spool)
+    except _TAR_FAULTS as error:
+        raise DatasetError(f"Cannot unpack the tar file ({error}). Pack it again.") from error
+    return files
+
+
+def _spooled(spool: IO[bytes], start: int, size: int, limits: Limits) -> bytes:
+    limits.check_bytes(size)
+    spool.seek(start)
+    return spool.read(size)
+
+
+def _lone_file(path: Path) -> Files:
+    """Such as a .cdb. An upload has lost its name, and IDX has its labels in a second file."""
+    labels = path.with_name(path.name.replace("images", "labels").replace("idx3", "idx1"))
+    if labels != path and labels.is_file():
+        return {own.name: partial(read_file, own) for own in (path, labels)}
+    return {LONE_FILE: partial(read_file, path)}
 
 
 def _folder_files(root: Path) -> Files:
@@ -90,10 +149,11 @@ def _folder_files(root: Path) -> Files:
     }
 
 
-def _without_litter(files: Files) -> Files:
-    def is_litter(part: str) -> bool:
-        return part.lower() in _LITTER or (part.startswith(".") and part != "..")
+def is_litter(part: str) -> bool:
+    return part.lower() in _LITTER or (part.startswith(".") and part != "..")
 
+
+def _without_litter(files: Files) -> Files:
     tidied = {
         tidy_name(name): read
         for name, read in sorted(files.items())
@@ -110,6 +170,11 @@ def _too_many_members(settings: Settings) -> LimitError:
     return LimitError(
         "The archive has too many members", settings.max_dataset_members, "max_dataset_members"
     )
+
+
+def _too_many_bytes(settings: Settings) -> LimitError:
+    limit = settings.max_dataset_unpacked_bytes
+    return LimitError("The archive unpacks to too many bytes", limit, "max_dataset_unpacked_bytes")
 
 
 def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo, limits: Limits) -> bytes:

@@ -8,10 +8,17 @@ from typing import get_args
 
 from inkmoment.arrays import Pixels
 from inkmoment.datasets.archive import Files, open_files
-from inkmoment.datasets.listing import Entry, list_entries
+from inkmoment.datasets.entries import Entry
+from inkmoment.datasets.listing import (
+    Contents,
+    Needs,
+    check_labels,
+    list_entries,
+    listing_of,
+)
 from inkmoment.errors import DatasetError, InkmomentError
 from inkmoment.imaging.decode import open_pages
-from inkmoment.imaging.page import Limits
+from inkmoment.imaging.page import Limits, Page
 from inkmoment.ink.character import Ink, find_ink
 from inkmoment.model.recipe import Form
 from inkmoment.parallel import Progress, quietly, spread
@@ -20,6 +27,7 @@ from inkmoment.text import are_text
 
 BLANK = "The image is blank."
 _TASK_IMAGES, _TASK_BYTES = 512, 16 * 2**20
+_GLANCE = 64  # pixels
 _FORMS: dict[str, Form] = {form: form for form in get_args(Form)}
 
 
@@ -61,26 +69,36 @@ def load_dataset(
     settings: Settings,
     progress: Progress = quietly,
     choose: Callable[[list[Entry]], list[Entry]] = list,
+    find: Callable[[Page], Ink | None] | None = None,
 ) -> Dataset:
-    """`choose` may check, filter or rewrite the entries before any image is decoded."""
-    dataset, limits = Dataset(), Limits.of(settings)
+    """`choose` may check, filter or rewrite the entries before any image is decoded. Unless `find`
+    is given, each image shows one character."""
     with open_files(path, settings) as files:
-        entries = choose(list_entries(files))
-        find = partial(_find_inks, is_text=are_text(entry.label for entry in entries))
-        outcomes = (inks for task in spread(find, _tasks(entries, files, limits)) for inks in task)
-        for done, (entry, inks) in enumerate(zip(entries, outcomes, strict=True), 1):
-            for ink in inks:
-                if isinstance(ink, str):
-                    dataset.skipped.append((entry, ink))
-                else:
-                    form = _FORMS.get(entry.form.lower())
-                    dataset.samples.append(
-                        Sample(
-                            ink.pixels, entry.label, entry.file, entry.writer, form, doubt=ink.doubt
-                        )
-                    )
-            if done % 256 == 0 or done == len(entries):
-                progress("reading images", done / len(entries))
+        return decoded(choose(list_entries(files)), files, Limits.of(settings), progress, find)
+
+
+def decoded(
+    entries: list[Entry],
+    files: Files,
+    limits: Limits,
+    progress: Progress = quietly,
+    find: Callable[[Page], Ink | None] | None = None,
+) -> Dataset:
+    dataset = Dataset()
+    find = find or partial(find_ink, is_text=are_text(entry.label for entry in entries))
+    tasks = spread(partial(_find_inks, find), _tasks(entries, files, limits))
+    outcomes = (inks for task in tasks for inks in task)
+    for done, (entry, inks) in enumerate(zip(entries, outcomes, strict=True), 1):
+        for ink in inks:
+            if isinstance(ink, str):
+                dataset.skipped.append((entry, ink))
+            else:
+                form = _FORMS.get(entry.form.lower())
+                dataset.samples.append(
+                    Sample(ink.pixels, entry.label, entry.file, entry.writer, form, doubt=ink.doubt)
+                )
+        if done % 256 == 0 or done == len(entries):
+            progress("reading images", done / len(entries))
     if not dataset.samples and dataset.skipped:
         entry, reason = dataset.skipped[0]
         raise DatasetError(
@@ -89,16 +107,48 @@ def load_dataset(
     return dataset
 
 
-def load_fields(path: Path, settings: Settings) -> Dataset:
+def checked_contents(path: Path, settings: Settings, needs: Needs) -> Contents:
+    """From the labels alone, with no image decoded."""
+    with open_files(path, settings) as files:
+        listing = listing_of(files)
+    check_labels([entry.label for entry in listing.entries if entry.label], needs)
+    return listing.contents()
+
+
+def load_with_fields(
+    path: Path, settings: Settings, progress: Progress, is_field: Callable[[str], bool]
+) -> Dataset:
+    """By its label, each image shows a whole field or one character."""
+    dataset = load_dataset(
+        path, settings, progress, lambda every: [own for own in every if not is_field(own.label)]
+    )
+    rest = load_fields(path, settings, lambda every: [own for own in every if is_field(own.label)])
+    return Dataset(dataset.samples, rest.fields, dataset.skipped + rest.skipped)
+
+
+def load_fields(
+    path: Path, settings: Settings, choose: Callable[[list[Entry]], list[Entry]] = list
+) -> Dataset:
     dataset, limits = Dataset(), Limits.of(settings)
     with open_files(path, settings) as files:
-        for entry in list_entries(files):
-            if isinstance(content := _content(entry, files, limits), str):
+        for entry in choose(list_entries(files)):
+            if isinstance(content := _one_page(content_of(entry, files, limits), limits), str):
                 dataset.skipped.append((entry, content))
             else:
                 writer = entry.writer or entry.file
                 dataset.fields.append(LabelledField(content, entry.label, entry.file, writer))
     return dataset
+
+
+def _one_page(content: bytes | str, limits: Limits) -> bytes | str:
+    try:
+        if isinstance(content, bytes):
+            page, *more = open_pages(content, limits)
+            page.read(_GLANCE)  # so that a damaged file shows now
+            return "It has several pages, and a field has one." if more else content
+    except InkmomentError as error:
+        return str(error)
+    return content
 
 
 def _tasks(
@@ -107,7 +157,7 @@ def _tasks(
     contents: list[bytes | str] = []
     size = 0
     for entry in entries:
-        contents.append(_content(entry, files, limits))
+        contents.append(content_of(entry, files, limits))
         size += len(contents[-1])
         if len(contents) == _TASK_IMAGES or size > _TASK_BYTES:
             yield contents, limits
@@ -115,11 +165,11 @@ def _tasks(
     yield contents, limits
 
 
-def _content(entry: Entry, files: Files, limits: Limits) -> bytes | str:
+def content_of(entry: Entry, files: Files, limits: Limits) -> bytes | str:
     """The file's bytes, or why there are none."""
     if entry.file not in files:
         return "It is listed, but there is no such file."
-    if not entry.label:
+    if not (entry.label or entry.parts):
         return "It has no label."
     try:
         return files[entry.file](limits)
@@ -127,12 +177,14 @@ def _content(entry: Entry, files: Files, limits: Limits) -> bytes | str:
         return str(error)
 
 
-def _find_inks(contents: list[bytes | str], limits: Limits, is_text: bool) -> list[list[Ink | str]]:
+def _find_inks(
+    find: Callable[[Page], Ink | None], contents: list[bytes | str], limits: Limits
+) -> list[list[Ink | str]]:
     def inks(content: bytes | str) -> list[Ink | str]:
         if isinstance(content, str):
             return [content]
         try:
-            found = [find_ink(page, is_text=is_text) for page in open_pages(content, limits)]
+            found = [find(page) for page in open_pages(content, limits)]
         except InkmomentError as error:
             return [str(error)]
         return [ink or BLANK for ink in found]

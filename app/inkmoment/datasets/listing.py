@@ -1,62 +1,142 @@
-"""Which file has which label: from labels.csv, or else from the folders."""
+"""Which file has which label, however a data set says so; and whether that is enough."""
 
-import posixpath
+import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import chain, islice, pairwise
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
 
-from inkmoment.datasets.archive import Files, tidy_name
-from inkmoment.errors import DatasetError, LimitError, UnreadableFileError
-from inkmoment.imaging.page import Limits
-from inkmoment.tables import TableError, read_rows
+from inkmoment.datasets.archive import LONE_FILE, Files
+from inkmoment.datasets.entries import Entry
+from inkmoment.datasets.folders import from_folders
+from inkmoment.datasets.label_tables import from_tables
+from inkmoment.datasets.packs import from_packs
+from inkmoment.errors import DatasetError
+
+# Of a set in two parts, one learns from the first and is measured on the second.
+Purpose: TypeAlias = Literal["learning", "measuring"]
+Needs: TypeAlias = Literal["characters", "more characters", "more digits", "lines", "calibration"]
 
 FEWEST_IMAGES = 5  # of a label: some to learn from, and one to check
+FEWEST_LINES = 20  # of joined writing, of fields, or to calibrate on
 MOST_LABELS = 1000
 LONGEST_LABEL = 200
-
-_TABLE = "labels.csv"
-_NOTES = (".txt", ".md", ".csv", ".json", ".toml", ".xlsx", "readme", "license")
-_TABLE_LIMITS = Limits(256 * 2**20, 1, 1)
-# Lines that name no further file of the set: empty, repeated, or of files that were left out.
-# A spreadsheet saves up to 2**20 rows.
-_SPARE_LINES = 2**21
-_PREAMBLE = 20  # rows among which the header is sought
-_COLUMNS = {
-    "file": ("file", "filename", "file name", "file_name", "path", "image"),
-    "label": ("label", "class", "text"),
-    "writer": ("writer",),
-    "form": ("form",),
-}
+_MOST_SHOWN = 100  # labels
+_AS_A_FLOAT = re.compile(r"\d+\.0")
 
 
-@dataclass(slots=True)
-class Entry:
-    file: str
-    label: str
-    writer: str = ""
-    form: str = ""
+@dataclass
+class Contents:
+    """What was found in a data set. `labels` counts the images of the commonest hundred."""
+
+    images: int
+    distinct_labels: int
+    labels: dict[str, int]
+    writers: int
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Listing:
+    entries: list[Entry]
+    notes: list[str]
+
+    def contents(self) -> Contents:
+        counts = Counter(entry.label for entry in self.entries if entry.label)
+        images = sum(bool(entry.label or entry.parts) for entry in self.entries)
+        writers = len({entry.writer for entry in self.entries} - {""})
+        shown = dict(sorted(counts.most_common(_MOST_SHOWN)))
+        return Contents(images, len(counts), shown, writers, self.notes)
 
 
 def list_entries(files: Files) -> list[Entry]:
-    tables = [name for name in files if posixpath.basename(name).lower() == _TABLE]
-    depth = min((name.count("/") for name in tables), default=0)
-    tables = [name for name in tables if name.count("/") == depth]
-    entries = _from_tables(tables, files) if tables else _from_folders(files)
+    return listing_of(files).entries
+
+
+def listing_of(files: Files, purpose: Purpose = "learning", parts: Collection[str] = ()) -> Listing:
+    """`parts` names a form's fields, whose labels stand in columns of those names."""
+    if not parts and (entries := from_packs(files)):
+        note = "The images and labels were unpacked from arrays."
+    elif listed := from_tables(files, parts):
+        entries, note = listed[0], f"The labels are from {', '.join(listed[1][:5])}."
+    else:
+        entries, note = [] if parts else from_folders(files), "The labels are the folders' names."
+    if not entries and list(files) == [LONE_FILE]:
+        raise DatasetError(
+            "The data set is not a whole zip file, nor a tar or a file of pixels. Zip it again."
+        )
     if not entries:
         raise DatasetError(
             "The data set has no labelled images. Put them in a folder for each label, or list them"
             " in labels.csv with the columns file and label."
+            if not parts
+            else "List the forms in labels.csv, with a column 'file' and one for each field."
         )
-    for label in {entry.label for entry in entries}:
+    _tidy_labels(entries)
+    return _for_purpose(Listing(entries, [note]), purpose)
+
+
+def _tidy_labels(entries: list[Entry]) -> None:
+    labels = {entry.label for entry in entries} - {""}
+    for label in labels:
         if len(label) > LONGEST_LABEL or any(unicodedata.category(mark) == "Cc" for mark in label):
             raise DatasetError(
                 f"The label {label[:40]!r} has a control character or more than {LONGEST_LABEL}"
                 " characters. Look for an unclosed quote."
             )
-    return entries
+    if all(_AS_A_FLOAT.fullmatch(label) or label.isdecimal() for label in labels):
+        for entry in entries:  # A data frame with an empty cell writes its whole numbers so.
+            entry.label = entry.label.removesuffix(".0")
+
+
+def _for_purpose(listing: Listing, purpose: Purpose) -> Listing:
+    tests, rest = (
+        [entry for entry in listing.entries if entry.is_test == wanted] for wanted in (True, False)
+    )
+    has_tests, has_rest = (any(own.label or own.parts for own in each) for each in (tests, rest))
+    if purpose == "measuring" and has_tests and has_rest:
+        note = f"Only its test part is measured, and not the other {len(rest):,} images."
+        return Listing(tests, [*listing.notes, note])
+    if tests and has_rest:
+        note = f"Its test part, of {len(tests):,} images, is left out."
+        return Listing(rest, [*listing.notes, note])
+    return listing
+
+
+def check_labels(labels: list[str], needs: Needs) -> None:
+    if needs == "lines":
+        check_lines(labels)
+    elif needs == "calibration" or (needs == "more digits" and are_fields(labels)):
+        check_count(len(labels))
+    else:
+        check_trainable(labels, fewest_labels=2 if needs == "characters" else 1)
+
+
+def is_a_number(label: str) -> bool:
+    """Of several digits, perhaps in groups."""
+    return sum(map(str.isdecimal, label)) > 1 and not any(map(str.isalpha, label))
+
+
+def are_fields(labels: list[str]) -> bool:
+    """A short number with many images, such as 10, is a label of its own."""
+    counts = Counter(filter(is_a_number, labels))
+    return any(len(label) > 3 or count < FEWEST_IMAGES for label, count in counts.items())
+
+
+def check_count(images: int) -> None:
+    if images < FEWEST_LINES:
+        raise DatasetError(
+            f"The data set has {images} usable images, and at least {FEWEST_LINES} are needed."
+        )
+
+
+def check_lines(labels: list[str]) -> None:
+    if (count := sum(any(map(str.isalnum, label)) for label in labels)) < FEWEST_LINES:
+        raise DatasetError(
+            f"The data set has {count} usable images of words or lines, and at least"
+            f" {FEWEST_LINES} are needed."
+        )
 
 
 def check_trainable(labels: list[str], fewest_labels: int = 2) -> None:
@@ -73,120 +153,3 @@ def check_trainable(labels: list[str], fewest_labels: int = 2) -> None:
             f"Too few images: each label needs at least {FEWEST_IMAGES} readable ones, and"
             f" {', '.join(scarce[:10])}. Add some, or leave the label out."
         )
-
-
-def _from_folders(files: Files) -> list[Entry]:
-    """An image's label is the outermost folder that is full of images, or else its own folder."""
-    images = {
-        name: tuple(name.split("/")[:-1]) for name in files if not name.lower().endswith(_NOTES)
-    }
-    counts = Counter(images.values())
-    labels: dict[tuple[str, ...], str] = {}
-    full: tuple[str, ...] = ()
-    # Once sorted, a folder is followed at once by those inside it.
-    for folder, following in pairwise([*sorted(counts), ()]):
-        if not full or folder[: len(full)] != full:
-            only_wraps = counts[folder] < FEWEST_IMAGES and following[: len(folder)] == folder
-            full = () if only_wraps else folder
-        labels[folder] = full[-1] if full else ""
-    entries = [Entry(name, labels[folder]) for name, folder in images.items()]
-    return entries if any(entry.label for entry in entries) else []
-
-
-def _from_tables(tables: list[str], files: Files) -> list[Entry]:
-    finder, most = _Finder(files), len(files) + _SPARE_LINES
-    entries: list[Entry] = []
-    for table in tables:
-        try:
-            rows = read_rows(files[table](_TABLE_LIMITS), most - len(entries))
-            entries += _from_rows(table, rows, finder)
-        except LimitError as error:
-            raise DatasetError(
-                f"{table} is larger than {_TABLE_LIMITS.max_image_bytes:,} bytes."
-            ) from error
-        except (TableError, UnreadableFileError) as error:
-            raise DatasetError(f"Cannot read {table}: {str(error).rstrip('.')}.") from error
-    return entries
-
-
-def _from_rows(table: str, rows: Iterator[tuple[int, list[str]]], finder: "_Finder") -> list[Entry]:
-    first = list(islice(rows, _PREAMBLE))
-    start, places = _header(table, [cells for _, cells in first])
-    header = previous = first[start - 1][1]
-    folder = posixpath.dirname(table)
-    entries: dict[str, Entry] = {}
-    for line, cells in chain(first[start:], rows):
-        if cells in (header, previous):  # Tables joined end to end repeat their header.
-            continue
-        entry = Entry(**{name: cells[i] if i < len(cells) else "" for name, i in places.items()})
-        if entry.file:  # A row without one is reported by its line, so its repeats count.
-            previous = cells
-        entry.file = finder.find(entry.file, folder) or entry.file or f"{table}, line {line}"
-        if (
-            "\ufffd" in entry.label
-            or ("?" in entry.label and not entry.label.strip("?").isascii())
-            or set(entry.label) == {"?"}
-        ):
-            raise DatasetError(
-                f"{table}, line {line}: the label {entry.label!r} lost characters when the file was"
-                " saved in a code page that lacks them. Save it as CSV UTF-8."
-            )
-        if entries.setdefault(entry.file, entry).label != entry.label:
-            raise DatasetError(
-                f"{table}, line {line}: {entry.file!r} is listed before with another label."
-            )
-    return list(entries.values())
-
-
-def _header(table: str, rows: list[list[str]]) -> tuple[int, dict[str, int]]:
-    """The number of rows up to and including the header, and the place of each known column."""
-    best: dict[str, int] = {}
-    for count, cells in enumerate(rows, 1):
-        titles = [cell.lower() for cell in cells]
-        places = {
-            name: titles.index(word)
-            for name, words in _COLUMNS.items()
-            for word in reversed(words)
-            if word in titles
-        }
-        if "file" in places and "label" in places:
-            return count, places
-        best = max(best, places, key=len)
-    missing = " or ".join(repr(name) for name in ("file", "label") if name not in best)
-    raise DatasetError(f"{table} has no column named {missing}. Its header needs file and label.")
-
-
-class _Finder:
-    """Match the paths that people type to files: in any case, absolute, or by name alone."""
-
-    def __init__(self, files: Files) -> None:
-        self._files = files
-
-    @cached_property
-    def _by_ending(self) -> dict[str, str | None]:
-        """None for an ending that several files share."""
-        found: dict[str, str | None] = {}
-        for name in self._files:
-            for ending in _endings(name):
-                found[ending] = None if ending in found else name
-        return found
-
-    def find(self, path: str, folder: str) -> str | None:
-        """`folder` is that of the table in which `path` stands."""
-        if (as_typed := f"{folder}/{path}" if folder else path) in self._files:
-            return as_typed
-        path = tidy_name(path)
-        if (exact := posixpath.normpath(posixpath.join(folder, path))) in self._files:
-            return exact
-        for ending in _endings(path):
-            if ending in self._by_ending:
-                found = self._by_ending[ending] or ""
-                # One path must end in the other: a/1.png is not b/1.png.
-                wholes = path, found, found.removeprefix(f"{folder}/")
-                return found if found and ending in map(str.lower, wholes) else None
-        return None
-
-
-def _endings(path: str) -> list[str]:
-    parts = path.lower().split("/")[-12:]
-    return ["/".join(parts[start:]) for start in range(len(parts))]

@@ -9,12 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from inkmoment.datasets.dataset import Dataset, LabelledField, Sample, load_dataset, load_fields
-from inkmoment.datasets.idx import holds_idx, read_idx
-from inkmoment.datasets.listing import Entry
+from inkmoment.datasets.entries import Entry
 from inkmoment.errors import DatasetError
-from inkmoment.imaging.decode import open_pages
-from inkmoment.imaging.page import Limits
-from inkmoment.ink.character import find_ink
 from inkmoment.model.recipe import Recipe, Source
 from inkmoment.parallel import Progress, quietly
 from inkmoment.settings import Settings
@@ -64,8 +60,6 @@ def _loaded(source: Source, settings: Settings, progress: Progress) -> Dataset:
     path = find_dataset(source.name, settings)
     if source.fields:
         return load_fields(path, settings)
-    if holds_idx(path):
-        return Dataset(_idx_samples(source, path, settings))
     return load_dataset(path, settings, progress, partial(mapped, source))
 
 
@@ -82,17 +76,6 @@ def _trace_to_fields(samples: list[Sample], name: str, known: list[LabelledField
     for sample in samples:
         whole = field_of[sample.writer]
         sample.source, sample.file, sample.writer = name, whole.file, whole.writer
-
-
-def _idx_samples(source: Source, folder: Path, settings: Settings) -> list[Sample]:
-    images, labels = read_idx(folder)
-    entries = mapped(source, [Entry(str(place), label) for place, label in enumerate(labels)])
-    limits = Limits.of(settings)
-    return [
-        Sample(ink.pixels, entry.label, entry.file, doubt=ink.doubt)
-        for entry in entries
-        if (ink := find_ink(open_pages(images[int(entry.file)], limits)[0]))
-    ]
 
 
 def mapped(source: Source, entries: list[Entry]) -> list[Entry]:

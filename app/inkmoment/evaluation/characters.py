@@ -1,77 +1,21 @@
-"""Measure a model on labelled samples."""
+"""Measure a model of characters on labelled samples."""
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from inkmoment.arrays import Bools, Floats
+from inkmoment.arrays import Floats
 from inkmoment.datasets.dataset import Dataset, Sample
 from inkmoment.errors import DatasetError
+from inkmoment.evaluation.measures import PROMISES, Evaluation, skipped_report
 from inkmoment.model.model import Model, Rotation
 from inkmoment.parallel import BLOCK, Progress, quietly, spread
 from inkmoment.reading.decision import glyph_rejection, reported
 from inkmoment.reading.options import DecisionOptions
-from inkmoment.reading.results import Rejection
 from inkmoment.text import ascii_digits
-
-PROMISES = (0.01, 0.005, 0.001)
-_MOST_NAMED = 1000
-
-
-@dataclass
-class Evaluation:
-    """A place for each sample. One that could not be read at all has the answer "" and no ink."""
-
-    samples: list[Sample]
-    answers: list[str]
-    confidences: Floats
-    rejections: dict[float, Rejection | None]  # for each promise
-
-    @property
-    def correct(self) -> Bools:
-        return np.array(
-            [s.label == answer for s, answer in zip(self.samples, self.answers, strict=True)]
-        )
-
-    def confusions(self) -> Counter[tuple[str, str]]:
-        return Counter(zip((sample.label for sample in self.samples), self.answers, strict=True))
-
-    def summary(self) -> dict[str, Any]:
-        pairs, given = self.confusions(), Counter(self.answers)
-        counts = Counter(sample.label for sample in self.samples)
-        wrong = [(pair, count) for pair, count in pairs.most_common() if pair[0] != pair[1]]
-        return {
-            "samples": len(self.samples),
-            "accuracy": float(self.correct.mean()),
-            "per_label": {
-                label: {
-                    "samples": count,
-                    "recall": pairs[label, label] / count,
-                    "precision": pairs[label, label] / given[label] if given[label] else None,
-                }
-                for label, count in sorted(counts.items())
-            },
-            "confusions": [
-                {"label": label, "read_as": answer or None, "count": n}
-                for (label, answer), n in wrong[:10]
-            ],
-            "read_rates": [self._under(promise) for promise in PROMISES],
-        }
-
-    def _under(self, max_error: float) -> dict[str, Any]:
-        rejection = self.rejections[max_error] or Rejection(0, vouched=False)
-        cluttered = [sample.doubt is not None for sample in self.samples]
-        read = self.confidences >= list(map(rejection.needed, cluttered))
-        deciding = (any(cluttered) and rejection.cluttered) or rejection
-        return {
-            "max_error": max_error,
-            "read_rate": float(read.mean()),
-            "error_rate": float((~self.correct[read]).mean()) if read.any() else None,
-            "vouched": deciding.vouched,
-        }
 
 
 def evaluate(
@@ -96,16 +40,6 @@ def evaluate(
         for promise in PROMISES
     }
     return Evaluation(list(samples), answers, confidences, rejections)
-
-
-def pooled(parts: Sequence[Evaluation]) -> Evaluation:
-    """Of models that share one calibration."""
-    return Evaluation(
-        [sample for part in parts for sample in part.samples],
-        [answer for part in parts for answer in part.answers],
-        np.concatenate([part.confidences for part in parts]),
-        parts[0].rejections,
-    )
 
 
 def _label_shares(model: Model, samples: list[Sample], rotation: Rotation) -> Floats:
@@ -146,10 +80,3 @@ def evaluate_dataset(
     unknown = Counter(sample.label for sample in samples if sample.label not in model.labels)
     left_out = {"unknown_labels": dict(unknown)} | skipped_report(dataset)
     return evaluation, evaluation.summary() | left_out
-
-
-def skipped_report(dataset: Dataset) -> dict[str, Any]:
-    named = [
-        {"file": entry.file, "reason": reason} for entry, reason in dataset.skipped[:_MOST_NAMED]
-    ]
-    return {"skipped_count": len(dataset.skipped), "skipped": named}

@@ -1,16 +1,18 @@
 """An evaluation as one HTML page that needs nothing else."""
 
 import base64
+import json
 import math
 from collections.abc import Sequence
 from html import escape
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import cv2
 import numpy as np
 
-from inkmoment.evaluation.characters import Evaluation
+from inkmoment.evaluation.measures import BROKEN_ADVICE, Evaluation, verdict
 
 _WORST = 60
 _BIN_EDGES = (0, 0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 0.97, 1.0001)
@@ -24,8 +26,16 @@ td, th { padding: .2rem .6rem; text-align: right; border-bottom: 1px solid #e3e6
 svg { font-size: 12px; max-width: 100% }
 figure { margin: 0; width: 7rem; padding: .4rem; border: 1px solid #e3e6ea; text-align: center }
 img { width: 4.5rem; height: 4.5rem; object-fit: contain }
+.lines figure { width: 15rem }
+.lines img { width: 100% }
+.broken { color: #a3261a; font-weight: 600 }
 small { display: block; color: #5b6573; overflow-wrap: anywhere }
 """
+
+
+def write_report(folder: Path, title: str, evaluation: Evaluation, summary: dict[str, Any]) -> None:
+    (folder / "index.html").write_text(report_page(title, evaluation, summary), "utf-8", "replace")
+    (folder / "report.json").write_text(json.dumps(summary, ensure_ascii=False, indent=1), "utf-8")
 
 
 def report_page(title: str, evaluation: Evaluation, summary: dict[str, Any]) -> str:
@@ -34,27 +44,44 @@ def report_page(title: str, evaluation: Evaluation, summary: dict[str, Any]) -> 
             f"{rate['max_error']:g}",
             percent(rate["read_rate"]),
             percent(rate["error_rate"]),
-            "yes" if rate["vouched"] else "no",
+            verdict(rate),
         )
         for rate in summary["read_rates"]
     ]
-    labels = [
-        (label, f"{own['samples']:,}", percent(own["recall"]), percent(own["precision"]))
-        for label, own in summary["per_label"].items()
-    ]
+    is_broken = any(rate["broken"] for rate in summary["read_rates"])
+    details = _of_lines(summary) if evaluation.of_lines else _of_labels(evaluation, summary)
     return f"""<!doctype html><html lang="en"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width,initial-scale=1">
 <title>{escape(title)}</title><style>{_STYLE}</style><h1>{escape(title)}</h1>
 <p><b>{summary["accuracy"]:.2%}</b> of {summary["samples"]:,} images were read correctly,
 with no rejects.</p>
 {_table(("max_error", "read", "wrong among reads", "vouched for"), promises)}
+{f'<p class="broken">{escape(BROKEN_ADVICE)}</p>' * is_broken}
 <div class="row"><section><h2>Errors against rejects</h2>{_error_reject(evaluation)}</section>
 <section><h2>Reliability</h2>{_reliability(evaluation)}</section></div>
 <h2>Worst errors</h2><p>The wrong answers given with most confidence.</p>
-<div class="row">{_worst(evaluation)}</div>
-<h2>Confusion matrix</h2><p>Each row is a true label, and each column an answer.</p>
+<div class="row{" lines" * evaluation.of_lines}">{_worst(evaluation)}</div>
+{details}</html>"""
+
+
+def _of_lines(summary: dict[str, Any]) -> str:
+    rates = [(percent(summary["word_error"]), percent(summary["character_error"]))]
+    fields = [
+        (name, f"{own['samples']:,}", percent(own["accuracy"]))
+        for name, own in summary["per_field"].items()
+    ]
+    by_field = f"<h2>By field</h2>{_table(('field', 'images', 'right'), fields)}" * bool(fields)
+    return f"<h2>Edits</h2>{_table(('word error', 'character error'), rates)}{by_field}"
+
+
+def _of_labels(evaluation: Evaluation, summary: dict[str, Any]) -> str:
+    labels = [
+        (label, f"{own['samples']:,}", percent(own["recall"]), percent(own["precision"]))
+        for label, own in summary["per_label"].items()
+    ]
+    return f"""<h2>Confusion matrix</h2><p>Each row is a true label, and each column an answer.</p>
 <div class="matrix">{_matrix(evaluation)}</div>
-<h2>By label</h2>{_table(("label", "images", "recall", "precision"), labels)}</html>"""
+<h2>By label</h2>{_table(("label", "images", "recall", "precision"), labels)}"""
 
 
 def percent(share: float | None) -> str:
@@ -97,7 +124,7 @@ def _matrix(evaluation: Evaluation) -> str:
 
 
 def _worst(evaluation: Evaluation) -> str:
-    wrong = [i for i in np.flatnonzero(~evaluation.correct) if evaluation.answers[i]]
+    wrong = [i for i in np.flatnonzero(~evaluation.correct) if evaluation.samples[i].ink.size]
     figures = []
     for i in sorted(wrong, key=lambda i: -evaluation.confidences[i])[:_WORST]:
         sample = evaluation.samples[i]

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from inkmoment.columns import cell_at, column_name, listed, named_column
 from inkmoment.errors import DirectoryError
 from inkmoment.fields.directory import LONGEST_CODE
 from inkmoment.tables import Row
-from inkmoment.text import ascii_digits, tidy
+from inkmoment.text import ascii_digits
 
 _GROUPING = re.compile(r"(?<=\d)[\s\-\u2010-\u2015\u2212\u200c]+(?=\d)")
 _POSTAL_TITLE = re.compile(
@@ -35,7 +36,7 @@ class Layout(NamedTuple):
 
     @property
     def column(self) -> str:
-        return _name(self.titles, self.place)
+        return column_name(self.titles, self.place)
 
 
 def code_in(cell: str) -> str | None:
@@ -57,20 +58,12 @@ def find_layout(rows: Sequence[Row], wanted: str | None = None) -> Layout:
     """From a table's first rows. `wanted` is a column's title, or its number from 1."""
     start, titles = _header(rows)
     table = [cells for _, cells in rows[start:] if not _is_a_remark(cells)]
-    place = _chosen(titles, table) if wanted is None else _named(tidy(wanted), titles, table)
+    place = _chosen(titles, table) if wanted is None else named_column(wanted, titles, table)
     line, above = rows[start - 1] if start else (0, [])
-    cell = _cell(above, place)
+    cell = cell_at(above, place)
     if not _is_a_remark(above) and sum(map(str.isdecimal, cell)) > len(cell) / 2:
         raise not_a_code(line, cell)  # It is no title, but a mistyped code.
     return Layout(start, place, titles)
-
-
-def _cell(cells: list[str], place: int) -> str:
-    return cells[place] if place < len(cells) else ""
-
-
-def _name(titles: list[str], place: int) -> str:
-    return _cell(titles, place) or f"column_{place + 1}"
 
 
 def _is_a_remark(cells: list[str]) -> bool:
@@ -99,16 +92,6 @@ def _header(rows: Sequence[Row]) -> tuple[int, list[str]]:
     raise not_a_code(line, cells[0])
 
 
-def _named(wanted: str, titles: list[str], table: list[list[str]]) -> int:
-    names = [_name(titles, place) for place in range(max(map(len, [titles, *table])))]
-    for place, name in enumerate(names):
-        if name.casefold() == wanted.casefold():
-            return place
-    if (number := ascii_digits(wanted)) and 0 < int(number[:9]) <= len(names):
-        return int(number) - 1
-    raise DirectoryError(f"The list has no column {wanted[:40]!r}. It has {_listed(names)}.")
-
-
 def _chosen(titles: list[str], table: list[list[str]]) -> int:
     if places := [place for place, title in enumerate(titles) if _POSTAL_TITLE.fullmatch(title)]:
         return places[0]
@@ -118,7 +101,7 @@ def _chosen(titles: list[str], table: list[list[str]]) -> int:
             if code := code_in(cell):
                 found.setdefault(place, []).append(code)
     numeric = {i: own for i, own in sorted(found.items()) if 2 * len(own) >= len(table)} or found
-    counters = {i for i, own in numeric.items() if _counts_rows(own, _cell(titles, i))}
+    counters = {i for i, own in numeric.items() if _counts_rows(own, cell_at(titles, i))}
     likely = [i for i, own in numeric.items() if i not in counters and _look_postal(own)]
     for place, title in enumerate(titles):
         if _CODE_TITLE.fullmatch(title) and not (place in counters and likely):
@@ -151,10 +134,7 @@ def _look_postal(codes: list[str]) -> bool:
 
 def _unclear(why: str, titles: list[str], places: list[int]) -> DirectoryError:
     return DirectoryError(
-        f"{_listed([_name(titles, place) for place in places])} {why} the codes. Name their column"
+        f"{listed([column_name(titles, place) for place in places])} {why} the codes."
+        " Name their column"
         " with the option 'column', or title it 'postcode'."
     )
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(repr(name[:40]) for name in names[:20])

@@ -10,17 +10,17 @@ import numpy as np
 import orjson
 
 from inkmoment.arrays import Ints
+from inkmoment.columns import other_columns
 from inkmoment.errors import DirectoryError, LimitError
 from inkmoment.fields.code_column import Layout, code_in, find_layout, not_a_code
 from inkmoment.fields.directory import LONGEST_CODE, About, Directories, dump_directory, key_of
 from inkmoment.settings import Settings
 from inkmoment.storage import check_name_among
-from inkmoment.tables import Row, TableError, read_rows
-from inkmoment.workbooks import Workbook, is_workbook
+from inkmoment.tables import Row, TableError
+from inkmoment.workbooks import read_table
 
 _MOST_ROWS = 1000  # of one code, since a read carries them all
 _SAMPLE = 1000  # rows, by which the codes' column is chosen
-_LARGEST_WORKBOOK = 512 * 2**20  # bytes, unpacked
 
 
 def store_list(path: Path, name: str, settings: Settings, column: str | None = None) -> None:
@@ -33,15 +33,13 @@ def store_list(path: Path, name: str, settings: Settings, column: str | None = N
 def compile_directory(data: bytes, most_codes: int, column: str | None = None) -> bytes:
     """`column` is the title or the number of the one that holds the codes, if it is known."""
     try:
-        book = Workbook(data, _LARGEST_WORKBOOK) if is_workbook(data) else None
-        rows = book.rows() if book else read_rows(data)
+        rows, warnings = read_table(data)
         first = list(islice(rows, _SAMPLE))
         layout = find_layout(first, column)
         arrays, about = _compiled(chain(_from_the_data_on(first, layout), rows), layout, most_codes)
     except TableError as error:
         raise DirectoryError(f"Cannot read the list: {error}.") from error
-    if book and len(book.sheets) > 1:
-        about.warnings.append(f"Of {len(book.sheets)} sheets, only {book.sheets[0]!r} was read.")
+    about.warnings.extend(warnings)
     return dump_directory(arrays, about)
 
 
@@ -93,7 +91,7 @@ def _compiled(rows: Iterator[Row], layout: Layout, most: int) -> tuple[dict[str,
     copies = np.fromiter(_copies(arrays, blob, np.asarray(lines)[order]), np.int64)
     arrays = {name: np.delete(values, copies) for name, values in arrays.items()}
     warnings = [*_about_remarks(remarks), *([] if has_leading_zeros else _about_zeros(lengths))]
-    about = About(_columns(titles, place, width), sorted(lengths), layout.column, warnings)
+    about = About(other_columns(titles, place, width), sorted(lengths), layout.column, warnings)
     return arrays | {"rows": np.frombuffer(blob, np.uint8)}, about
 
 
@@ -127,14 +125,3 @@ def _copies(arrays: dict[str, Ints], blob: bytearray, lines: Ints) -> Iterator[i
         seen.add(row)
         if len(seen) > _MOST_ROWS:
             raise DirectoryError(f"Line {lines[i]}: one code has more than {_MOST_ROWS:,} rows.")
-
-
-def _columns(titles: list[str], place: int, width: int) -> list[str]:
-    """The names of the other columns. One without a title of its own is named for its place."""
-    count = max(width + 1, max((i + 1 for i, title in enumerate(titles) if title), default=0))
-    titles, uses = titles + [""] * count, Counter(titles)
-    return [
-        titles[i] if titles[i] and uses[titles[i]] == 1 else f"{titles[i] or 'column'}_{i + 1}"
-        for i in range(count)
-        if i != place
-    ]

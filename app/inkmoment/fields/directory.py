@@ -6,14 +6,15 @@ in `rows`, from its `starts` to its `ends`. A code with several rows stands ther
 
 import json
 from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import safetensors.numpy
 
 from inkmoment.arrays import Ints
 from inkmoment.errors import DirectoryError, UnknownDirectoryError
+from inkmoment.packing import packed, unpacked
 from inkmoment.shelf import Shelf
 
 FORMAT_VERSION = 1
@@ -36,26 +37,33 @@ class About(NamedTuple):
     warnings: list[str]
 
 
+@dataclass
+class DirectorySummary:
+    """`columns` are the keys of a result's `entry`, and `column` is the one that held the codes."""
+
+    name: str
+    codes: int
+    lengths: list[int]
+    columns: list[str]
+    column: str | None
+    warnings: list[str]
+
+
 def dump_directory(arrays: dict[str, Ints], description: About) -> bytes:
     about = {"format_version": FORMAT_VERSION} | description._asdict()
     if repeats := np.count_nonzero(np.diff(arrays["keys"]) == 0):
         about["repeats"] = int(repeats)
-    return safetensors.numpy.save(arrays, {"inkmoment": json.dumps(about)})
+    return packed(arrays, about)
 
 
 class Directory:
     def __init__(self, data: memoryview) -> None:
-        body = 8 + int.from_bytes(data[:8], "little")
-        header = json.loads(bytes(data[8:body]))
-        about = json.loads(header.pop("__metadata__")["inkmoment"])
+        views, about = unpacked(data)
         if about["format_version"] != FORMAT_VERSION:
             raise DirectoryError(
                 f"The directory has the newer format version {about['format_version']}. Upgrade"
                 " Inkmoment."
             )
-        if body + max(array["data_offsets"][1] for array in header.values()) != len(data):
-            raise ValueError("it is cut short")
-        views = {name: data[body:][slice(*array["data_offsets"])] for name, array in header.items()}
         self._keys, self._starts, self._ends = (
             views[name].cast("q") for name in ("keys", "starts", "ends")
         )
@@ -71,6 +79,11 @@ class Directory:
 
     def __contains__(self, code: str) -> bool:
         return bool(self._places(code))
+
+    def summary(self, name: str) -> DirectorySummary:
+        return DirectorySummary(
+            name, len(self), list(self.lengths), self.columns, self.column, self.warnings
+        )
 
     def has_prefix(self, digits: str) -> bool:
         if len(digits) > LONGEST_CODE:
@@ -103,14 +116,10 @@ class Directories(Shelf[Directory]):
     noun = "directory"
     suffix = ".safetensors"
     unknown_error = UnknownDirectoryError
+    damaged_error = DirectoryError
 
     def __init__(self, data_dir: Path) -> None:
         super().__init__(data_dir / "directories")
 
-    def parse(self, name: str, data: memoryview) -> Directory:
-        try:
-            return Directory(data)
-        except (ValueError, KeyError, TypeError) as error:
-            raise DirectoryError(
-                f"The directory {name} is damaged ({error}). Upload it again."
-            ) from error
+    def parse(self, data: memoryview) -> Directory:
+        return Directory(data)

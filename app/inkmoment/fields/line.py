@@ -1,7 +1,7 @@
 """From a page to one line of handwriting, with the paper and the printed form taken away."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import cv2
@@ -10,9 +10,9 @@ import numpy as np
 from inkmoment.arrays import Box, Pixels
 from inkmoment.fields.boxes import Cell, find_cells
 from inkmoment.imaging.page import Page
-from inkmoment.ink.clean import clean_marks, is_all_writing, suspicion
+from inkmoment.ink.clean import FAINT, clean_marks, is_all_writing, suspicion
 from inkmoment.ink.geometry import bounding_box, components, stroke_width, turned_box
-from inkmoment.ink.separator import MOST_DOUBT, doubt_about, separate
+from inkmoment.ink.separator import MOST_DOUBT, UNSURE_OF_A_LINE, Separation, doubt_about, separate
 from inkmoment.ink.view import View, Viewer
 
 _SEARCH_SIDE = 1600
@@ -65,16 +65,52 @@ def find_lines(page: Page, turns: Sequence[int] = (0,)) -> list[Line]:
     return lines
 
 
-def _find_line(viewer: Viewer) -> Line | None:
+def ways_to_see(page: Page) -> Iterator[Line | None]:
+    """Every mark, if the page is clean; then, if that may differ, what the separator leaves.
+
+    It may take neat joined writing for print, so a reader of words wants both.
+    """
+    viewer = Viewer(page)
+    view = _first_view(viewer)
+    if (marks := clean_marks(view.pixels)) is not None:
+        if not marks.any():
+            return
+        if marks.max() >= FAINT:
+            yield _levelled(marks, view)
+        if suspicion(marks) <= 0:
+            return
+    line = _separated(viewer, view, marks)
+    if line is None or line.chance is not None or marks is None or marks.max() < FAINT:
+        yield line
+
+
+def line_in(pixels: Pixels, scale: float) -> Line | None:
+    """What the separator leaves of a picture whose scale is known."""
+    whole = 0, 0, pixels.shape[1], len(pixels)
+    if line := _look(View(pixels, whole), scale):
+        line.whole = whole
+    return line
+
+
+def _first_view(viewer: Viewer) -> View:
     view, (_, _, width, height) = _view(viewer, viewer.whole), viewer.whole
     if width * height > 4 * _FIRST_AREA and width < 4 * height:
         marked = view.marked()  # It may be a small field on a large page.
         if marked[2] * marked[3] < width * height / 4:
             margin = marked[3] / 4 + 4 * width / view.pixels.shape[1]
             view = _view(viewer, viewer.around(marked, margin, margin))
+    return view
+
+
+def _find_line(viewer: Viewer) -> Line | None:
+    view = _first_view(viewer)
     marks = clean_marks(view.pixels)
     if marks is not None and not (marks.any() and suspicion(marks) > 0):
         return _levelled(marks, view)
+    return _separated(viewer, view, marks)
+
+
+def _separated(viewer: Viewer, view: View, marks: Pixels | None) -> Line | None:
     line = _look(view, _first_scale(*view.pixels.shape[:2]))
     if line is None or line.chance is None or line.doubt > MOST_DOUBT:
         return line
@@ -114,15 +150,22 @@ def _look(view: View, scale: float) -> Line | None:
     largest = min(
         math.sqrt(_LARGEST_AREA / (width * height)), 2 * _SEARCH_SIDE / max(width, height)
     )
-    parts = separate(view.pixels, min(scale, largest), is_a_line=True)
+    parts = separate(view.pixels, min(scale, largest), UNSURE_OF_A_LINE)
+    if line := line_of(parts, view):
+        line.cells = find_cells(parts, line.ink)
+    return line
+
+
+def line_of(parts: Separation, view: View | None = None) -> Line | None:
+    """Without its boxes."""
     if parts.writing.max() < _SURE:
         return None
     chance = parts.chance()
     # A doubtful mark that stands alone is drawn in full: the lattice weighs the doubt itself.
     surest = cv2.resize(cv2.dilate(parts.writing, _NEAR), chance.shape[::-1])
     ink = cv2.divide(parts.ink * (chance > _UNLIKELY), cv2.max(surest, _SURE), scale=255)
-    if line := _levelled(ink, view):
-        line.chance, line.cells = chance, find_cells(parts, line.ink)
+    if line := _levelled(ink, view or View(ink, (0, 0, ink.shape[1], len(ink)))):
+        line.chance = chance
     return line
 
 

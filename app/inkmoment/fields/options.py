@@ -6,10 +6,10 @@ from pydantic import Field, model_validator
 
 from inkmoment.fields.formats import FORMATS
 from inkmoment.model.model import Rotation
-from inkmoment.reading.options import DecisionOptions
+from inkmoment.reading.options import LabelOptions
 
 
-class FieldOptions(DecisionOptions):
+class FieldOptions(LabelOptions):
     length: int | None = Field(
         None, ge=1, le=64, description="The number of characters, where known."
     )

@@ -47,7 +47,7 @@ class Piece:
         return shrunk(self.ink, DETAIL) if max(self.ink.shape) > DETAIL else self.ink
 
 
-def find_pieces(line: Line) -> list[Piece]:
+def find_pieces(line: Line, most: int = MOST_PIECES) -> list[Piece]:
     """From left to right, without dust and without what lies outside the boxes."""
     # OpenCV's own statistics visit the paper too, and take three times as long as all this.
     count, numbers = cv2.connectedComponents(line.mask)
@@ -55,7 +55,7 @@ def find_pieces(line: Line) -> list[Piece]:
     owners = numbers.take(inked)
     areas = np.bincount(owners, minlength=count)
     is_writing = (areas >= 4) & (np.bincount(owners, line.ink.take(inked) > 80, count) > 0)
-    largest = np.argsort(-areas)[: MOST_PIECES + 1]
+    largest = np.argsort(-areas)[: most + 1]
     windows, pieces = find_objects(numbers), []
     for number in largest[is_writing[largest]].tolist():
         window = rows, columns = windows[number - 1]

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -21,12 +21,12 @@ from inkmoment.fields.results import FieldResult
 from inkmoment.fields.scoring import Writing, digit_lattices
 from inkmoment.fields.search import Pattern
 from inkmoment.imaging.decode import ImageInput
-from inkmoment.imaging.page import Limits
 from inkmoment.ink.separator import MOST_DOUBT
 from inkmoment.model.model import Model, Rotation
 from inkmoment.model.store import SUFFIX
 from inkmoment.reading import decision
-from inkmoment.reading.batch import Item, examine, named, open_items
+from inkmoment.reading.batch import Item, examine
+from inkmoment.reading.reader import Reader
 from inkmoment.reading.recognizer import Recognizer
 from inkmoment.reading.results import Cause, Rejection
 from inkmoment.settings import load_settings
@@ -41,6 +41,17 @@ _TOO_MANY_MARKS = Cause("not_a_field", "There are too many marks for one line of
 _NOT_LISTED = Cause("not_listed", "The code that is written is not in the directory.")
 
 
+class Rules(NamedTuple):
+    """What a request's options come to. `patterns` has one for each model."""
+
+    patterns: list[Pattern]
+    lengths: tuple[int, ...]
+    directory: Directory | None
+    rejection: Rejection | None
+    top: int
+    groups_count: bool
+
+
 def model_names(wanted: str) -> list[str]:
     """Those of a comma-separated list."""
     names = list(dict.fromkeys(name.strip() for name in wanted.split(",")))
@@ -49,7 +60,7 @@ def model_names(wanted: str) -> list[str]:
     return names
 
 
-class FieldReader:
+class FieldReader(Reader[FieldOptions, FieldResult]):
     """Reads lines of separate digits or letters, with one version of each of its models.
 
     With several models of digits, each field is read in whichever script fits it. `name` and
@@ -59,23 +70,25 @@ class FieldReader:
     '1193653471'
     """
 
+    kind, options_type = "field", FieldOptions
+
     def __init__(
         self,
         recognizer: Recognizer | Sequence[Recognizer],
         directories: Directories | None = None,
     ) -> None:
-        self._recognizers = [recognizer] if isinstance(recognizer, Recognizer) else [*recognizer]
-        self._reads_digits = all(reads_digits(own.model) for own in self._recognizers)
-        for own in self._recognizers:
+        self.recognizers = [recognizer] if isinstance(recognizer, Recognizer) else [*recognizer]
+        self._reads_digits = all(reads_digits(own.model) for own in self.recognizers)
+        for own in self.recognizers:
             if not reads_letters(own.model):
                 raise OptionError(
                     f"Fields are read with a model of digits or of letters, and {own.name} has"
                     " other labels."
                 )
-            if len(self._recognizers) > 1 and not reads_digits(own.model):
+            if len(self.recognizers) > 1 and not reads_digits(own.model):
                 raise OptionError(f"Several models must all be of digits, and {own.name} is not.")
-        self.name = ",".join(own.name for own in self._recognizers)
-        self.version = ",".join(own.version for own in self._recognizers)
+        self.name = ",".join(own.name for own in self.recognizers)
+        self.version = ",".join(own.version for own in self.recognizers)
         self._directories = directories or Directories(load_settings().data_dir)
 
     @classmethod
@@ -97,25 +110,25 @@ class FieldReader:
         format: str | None = None,
         directory: str | None = None,
         rotation: Rotation = "upright",
+        region: str | Sequence[float] | None = None,
     ) -> list[FieldResult]:
         """As `Recognizer.recognize`, with a result for the whole field on each page.
 
         `length` is the number of characters, `format` a postal format such as "ir", and `directory`
         the name of a list of valid codes. `rotation="any"` tries the four quarter turns.
         """
-        options = FieldOptions.parse(
-            {
-                "top": top,
-                "max_error": max_error,
-                "min_confidence": min_confidence,
-                "only": only,
-                "length": length,
-                "format": format,
-                "directory": directory,
-                "rotation": rotation,
-            }
+        return self._recognize(
+            images,
+            top=top,
+            max_error=max_error,
+            min_confidence=min_confidence,
+            only=only,
+            length=length,
+            format=format,
+            directory=directory,
+            rotation=rotation,
+            region=region,
         )
-        return self.read_items(open_items(named(images), Limits.of(load_settings())), options)
 
     def rejection(self, options: FieldOptions) -> Rejection | None:
         """The threshold that these options come to: of several models', the strictest."""
@@ -123,40 +136,49 @@ class FieldReader:
         longest = options.length or max(lengths, default=0)
         each = (
             rejection
-            for own in self._recognizers
+            for own in self.recognizers
             for rejection in _rejections(own.model, longest, options)
         )
         return max(
             filter(None, each), key=lambda own: (own.threshold, not own.vouched), default=None
         )
 
-    def read_items(self, items: Iterable[Item], options: FieldOptions) -> list[FieldResult]:
+    def rules(self, options: FieldOptions) -> Rules:
         if not self._reads_digits and (options.format or options.directory is not None):
             raise OptionError(f"Formats and directories are of digits, and {self.name} is not.")
         directory = None if options.directory is None else self._directories.get(options.directory)
-        patterns = [_pattern(own.model, options) for own in self._recognizers]
+        patterns = [_pattern(own.model, options) for own in self.recognizers]
         lengths = patterns[0].lengths or (directory.lengths if directory else ())
-        rejection, top = self.rejection(options), min(options.top, _MOST_ALTERNATIVES)
+        top, groups_count = min(options.top, _MOST_ALTERNATIVES), not (options.format or directory)
+        return Rules(patterns, lengths, directory, self.rejection(options), top, groups_count)
+
+    def read_lines(self, found: Sequence[tuple[FieldResult, list[Line]]], rules: Rules) -> None:
+        """Fill in each result from its lines, of which there is one for each way up."""
+        written = [(r, own) for r, lines in found if (own := _writing(r, lines))]
+        trials = self.trials([own for _, own in written], rules)
+        for (result, _), its_trials in zip(written, trials, strict=True):
+            choose(result, its_trials, rules.directory, rules.top, rules.groups_count)
+            settle(result, rules)
+
+    def _read_pages(self, items: Iterable[Item], options: FieldOptions) -> list[FieldResult]:
+        rules = self.rules(options)
         results: list[FieldResult] = []
         for outcomes, found in _batches_of_lines(items, _TURNS[options.rotation]):
             results += outcomes
-            written = [(r, own) for r, lines in found if (own := _writing(r, lines))]
-            trials = self._trials([own for _, own in written], patterns, lengths)
-            for (result, _), its_trials in zip(written, trials, strict=True):
-                choose(result, its_trials, directory, top, not (options.format or directory))
-                _settle(result, rejection, directory)
-                if options.rotation == "upright":
-                    result.angle = None
+            self.read_lines(found, rules)
+        if options.rotation == "upright":
+            for result in results:
+                result.angle = None
         return results
 
-    def _trials(
-        self, fields: list[list[Writing]], patterns: list[Pattern], lengths: tuple[int, ...]
-    ) -> list[list[Trial]]:
+    def trials(self, fields: list[list[Writing]], rules: Rules) -> list[list[Trial]]:
+        """For each field, one for each model and way up."""
+        patterns, lengths = rules.patterns, rules.lengths
         trials: list[list[Trial]] = [[] for _ in fields]
         places = [place for place, ways_up in enumerate(fields) for _ in ways_up]
         lines = [writing for ways_up in fields for writing in ways_up]
-        for recognizer, pattern in zip(self._recognizers, patterns, strict=True):
-            if recognizer is not self._recognizers[0]:  # A piece holds one model's answer.
+        for recognizer, pattern in zip(self.recognizers, patterns, strict=True):
+            if recognizer is not self.recognizers[0]:  # A piece holds one model's answer.
                 lines = [(line, [replace(p, shape=[]) for p in pieces]) for line, pieces in lines]
             lattices = (
                 digit_lattices(recognizer.model, lines, lengths)
@@ -233,7 +255,9 @@ def _missing_places(lattice: Lattice, lengths: tuple[int, ...]) -> list[int]:
     return [place for place in empty if filled and filled[0] < place < filled[-1]]
 
 
-def _settle(result: FieldResult, rejection: Rejection | None, directory: Directory | None) -> None:
+def settle(result: FieldResult, rules: Rules) -> None:
+    """Make what was chosen a read or a reject."""
+    rejection, directory = rules.rejection, rules.directory
     if result.text is None:
         result.reason = result.reason or decision.NOT_A_CHARACTER
     elif directory and (result.ascii or "") not in directory:

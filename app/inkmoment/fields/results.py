@@ -1,5 +1,6 @@
 """What reading a field gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from inkmoment.arrays import Box
@@ -25,3 +26,8 @@ class FieldResult(Result):
     groups: list[str] | None = None
     model: str | None = None
     entries: list[dict[str, str]] | None = None
+
+    def place(self, on_page: Callable[[Box], Box]) -> None:
+        Result.place(self, on_page)  # `super` does not work in a dataclass with slots.
+        for character in self.characters:
+            character.box = on_page(character.box)

@@ -43,6 +43,15 @@ def turned_box(box: Box, whole: Box, quarters: int) -> Box:
     return x, y, width, height
 
 
+def overlap(first: Box, second: Box) -> float:
+    """Intersection over union."""
+    wide, tall = (
+        max(0, min(first[i] + first[i + 2], second[i] + second[i + 2]) - max(first[i], second[i]))
+        for i in (0, 1)
+    )
+    return wide * tall / (first[2] * first[3] + second[2] * second[3] - wide * tall)
+
+
 def bounding_box(mask: Pixels) -> Box:
     x, y, width, height = cv2.boundingRect(mask)
     return x, y, width, height

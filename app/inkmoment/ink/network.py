@@ -5,54 +5,41 @@ halves the image, and the last gives four pixels of ink for each of its own.
 """
 
 from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
+from typing import Any, Literal, Protocol, TypeAlias
 
-import cv2
 import numpy as np
 
 from inkmoment.arrays import Floats
+from inkmoment.ink.convolution import Convolutions, Layer
 
 STEP = 8  # An image's sides are multiples of this.
 # The last layer's channels.
 INK, WRITING, RULING, BOXES = slice(0, 4), 4, 5, 6
 
-_UNFOLDED = 40_000  # values
-
-
-class Layer(NamedTuple):
-    inputs: int
-    outputs: int
-    kernel: int = 3
-    stride: int = 1
-    dilation: tuple[int, int] = (1, 1)
-
-    @property
-    def padding(self) -> tuple[int, int]:
-        reach = (self.kernel - 1) // 2
-        return reach * self.dilation[0], reach * self.dilation[1]
+_HALVING, _POINT = (2, 2), (1, 1)
 
 
 def _layers(planes: int, half: int, quarter: int, eighth: int, last: int) -> dict[str, Layer]:
     """With so many channels at each size. `down4` works at a quarter of the image's size."""
     return {
-        "down2": Layer(planes, half, 4, 2),
-        "down4": Layer(half, quarter, 3, 2),
+        "down2": Layer(planes, half, (4, 4), _HALVING),
+        "down4": Layer(half, quarter, stride=_HALVING),
         "mix4": Layer(quarter, quarter),
-        "down8": Layer(quarter, eighth, 3, 2),
+        "down8": Layer(quarter, eighth, stride=_HALVING),
         "mix8": Layer(eighth, eighth),
         "wide8": Layer(eighth, eighth, dilation=(2, 2)),
-        "down16": Layer(eighth, last, 3, 2),
+        "down16": Layer(eighth, last, stride=_HALVING),
         "mix16": Layer(last, last),
         "wide16": Layer(last, last, dilation=(1, 3)),  # A row of boxes is known by its rhythm.
-        "whole": Layer(2 * last, last, 1),
-        "polarity": Layer(last, 1, 1),
-        "narrow16": Layer(last, eighth, 1),
+        "whole": Layer(2 * last, last, _POINT),
+        "polarity": Layer(last, 1, _POINT),
+        "narrow16": Layer(last, eighth, _POINT),
         "up8": Layer(eighth, eighth),
-        "narrow8": Layer(eighth, quarter, 1),
+        "narrow8": Layer(eighth, quarter, _POINT),
         "up4": Layer(quarter, quarter),
-        "narrow4": Layer(quarter, half, 1),
+        "narrow4": Layer(quarter, half, _POINT),
         "up2": Layer(half, half),
-        "maps": Layer(half, 7, 1),
+        "maps": Layer(half, 7, _POINT),
     }
 
 
@@ -96,52 +83,11 @@ def forward(do: Operations, image: Any) -> tuple[Any, Any]:
     return do.convolve("maps", signal, rectify=False), do.convolve("polarity", whole, rectify=False)
 
 
-class Network:
-    """Runs on one image, (height, width, channels). `arrays` has each layer's weights, as
-    (outputs, inputs, rows, columns), and its biases."""
+class Network(Convolutions):
+    """Runs on one image, (height, width, channels)."""
 
     def __init__(self, arrays: Mapping[str, Floats], look: Look) -> None:
-        self._layers = {}
-        for name, layer in LAYERS[look].items():
-            weights = arrays[f"{look}.{name}.weights"].transpose(2, 3, 1, 0)
-            self._layers[name] = (
-                layer,
-                layer.padding,
-                np.ascontiguousarray(weights.reshape(-1, layer.outputs), np.float32),
-                arrays[f"{look}.{name}.biases"].astype(np.float32),
-            )
-
-    def convolve(self, name: str, signal: Floats, rectify: bool = True) -> Floats:
-        layer, (down, across), weights, biases = self._layers[name]
-        height, width, depth = signal.shape
-        if layer.kernel > 1:
-            padded = np.zeros((height + 2 * down, width + 2 * across, depth), np.float32)
-            padded[down:-down, across:-across] = signal
-            height, width = -(-height // layer.stride), -(-width // layer.stride)
-            row, pixel, item = padded.strides
-            signal = np.ndarray(
-                (height, width, layer.kernel, layer.kernel, depth),
-                np.float32,
-                padded,
-                strides=(
-                    row * layer.stride,
-                    pixel * layer.stride,
-                    row * layer.dilation[0],
-                    pixel * layer.dilation[1],
-                    item,
-                ),
-            )
-        # Unfolding the windows is a copy, made a few rows at a time so that it stays in the cache.
-        result = np.empty((height * width, layer.outputs), np.float32)
-        rows = max(1, _UNFOLDED // (width * len(weights)))
-        for top in range(0, height, rows):
-            windows = signal[top : top + rows].reshape(-1, len(weights))
-            np.dot(windows, weights, result[top * width : (top + rows) * width])
-        flat = result.reshape(height, -1)  # NumPy is slow along a short axis.
-        flat += biases[None].repeat(width, axis=0).ravel()
-        if rectify:
-            cv2.threshold(flat, 0, 0, cv2.THRESH_TOZERO, flat)
-        return result.reshape(height, width, -1)
+        super().__init__(LAYERS[look], arrays, f"{look}.")
 
     def pooled(self, signal: Floats) -> Floats:
         flat = signal.reshape(-1, signal.shape[2])

@@ -20,7 +20,7 @@ MOST_DOUBT = 0.5  # Marks that are likelier not to be writing are never read.
 _MAY_BE_LIGHT = -1.5
 # From this much `uncertainty`, the second network has a look. It is the better at stamps, and the
 # worse at a small letter's faint dots. In a line, a stamp is only a part of the whole.
-_UNSURE, _UNSURE_OF_A_LINE = 0.2, 0.06
+_UNSURE, UNSURE_OF_A_LINE = 0.2, 0.06
 _SURE, _NEIGHBOURS = 204, np.ones((3, 3), np.uint8)
 _SURE_STROKE = 236  # of 255: the mean chance over a plain stroke, whose edges are soft
 # The share of the light that the darkest ink takes, and the trust in it. Of photographed ballpoint,
@@ -78,23 +78,26 @@ def _network(look: network.Look) -> network.Network:
     return network.Network(stored_arrays(), look)
 
 
-def separate(pixels: Pixels, scale: float, is_a_line: bool = False) -> Separation:
+def separate(
+    pixels: Pixels, scale: float, second_look: float = _UNSURE, first: network.Network | None = None
+) -> Separation:
     """Look at a grey or RGB image at about `scale` times its size.
 
-    The network knows writing from about 8 to 50 pixels tall, and is best from 20.
+    The network knows writing from about 8 to 50 pixels tall, and is best from 20. `second_look` is
+    the `uncertainty` from which the second network is run. `first` stands in for the first one.
     """
     step = network.STEP
     height, width = (step * max(2, round(side * scale / step)) for side in pixels.shape[:2])
     pixels = _in_one_polarity(resized(pixels, height, width))
-    seen = planes(pixels)
-    logits, light = network.forward(_network("first"), seen)
+    seen, first = planes(pixels), first or _network("first")
+    logits, light = network.forward(first, seen)
     if light.item() > _MAY_BE_LIGHT:
         negative = planes(255 - pixels)
-        its_logits, still_light = network.forward(_network("first"), negative)
+        its_logits, still_light = network.forward(first, negative)
         if still_light.item() < light.item():
             seen, logits = negative, its_logits
     parts = separation_of(logits)
-    if uncertainty(parts) > (_UNSURE_OF_A_LINE if is_a_line else _UNSURE):
+    if uncertainty(parts) > second_look:
         parts = separation_of(network.forward(_network("second"), with_hints(seen, parts.ink))[0])
     parts.writing = cv2.convertScaleAbs(parts.writing, alpha=_trust(seen, parts.ink))
     return parts

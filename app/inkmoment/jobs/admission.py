@@ -3,8 +3,9 @@
 import asyncio
 from pathlib import Path
 
-from inkmoment.datasets.archive import is_smaller_than, open_files
-from inkmoment.datasets.listing import check_trainable, list_entries
+from inkmoment.datasets.archive import is_smaller_than
+from inkmoment.datasets.dataset import checked_contents
+from inkmoment.datasets.listing import Contents, Needs
 from inkmoment.processes import run_apart
 from inkmoment.settings import Settings
 
@@ -12,14 +13,7 @@ from inkmoment.settings import Settings
 _SMALL_SET = 2**18
 
 
-async def check_dataset(path: Path, settings: Settings, adapting: bool) -> None:
+async def check_dataset(path: Path, settings: Settings, needs: Needs) -> Contents:
     if await asyncio.to_thread(is_smaller_than, path, _SMALL_SET):
-        await asyncio.to_thread(_check, path, settings, adapting)
-    else:
-        await run_apart("Checking the data set", _check, path, settings, adapting)
-
-
-def _check(path: Path, settings: Settings, adapting: bool) -> None:
-    with open_files(path, settings) as files:
-        labels = [entry.label for entry in list_entries(files) if entry.label]
-    check_trainable(labels, fewest_labels=1 if adapting else 2)
+        return await asyncio.to_thread(checked_contents, path, settings, needs)
+    return await run_apart("Checking the data set", checked_contents, path, settings, needs)

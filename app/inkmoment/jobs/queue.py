@@ -19,6 +19,7 @@ from typing import Any, Literal
 from filelock import BaseFileLock, FileLock
 from pydantic import BaseModel, Field
 
+from inkmoment.datasets.listing import Contents
 from inkmoment.errors import (
     ConflictError,
     InkmomentError,
@@ -46,7 +47,10 @@ class Job(BaseModel):
     finished: datetime | None = None
     recipe: dict[str, Any] | None = None
     base: str | None = None
+    calibrates: bool = Field(default=False, description="It keeps the weights of its `base`.")
     activate: bool = True
+    insists: bool = Field(default=False, description="`activate` was asked for outright.")
+    contents: Contents | None = None
     version: str | None = None
     report: dict[str, Any] | None = None
     error: Cause | None = None

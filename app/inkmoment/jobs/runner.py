@@ -15,17 +15,18 @@ from filelock import Timeout
 from inkmoment.errors import InkmomentError
 from inkmoment.jobs.queue import Job, Jobs
 from inkmoment.model.file import dump_model
-from inkmoment.model.recipe import Recipe
+from inkmoment.model.kinds import recipe_from
 from inkmoment.model.store import Store
 from inkmoment.parallel import workers
 from inkmoment.reading.catalog import Catalog
 from inkmoment.reading.results import Cause
 from inkmoment.settings import Settings
-from inkmoment.training.train import Plan, active_version, read_training_data, train
+from inkmoment.training.plans import activation, carry_out, plan_for
 
 # Where each stage starts and ends, as a share of the job.
 _STAGES = {
     "reading images": (0, 0.1),
+    "cutting fields": (0.1, 0.1),
     "fitting": (0.1, 0.8),
     "calibrating": (0.8, 0.85),
     "refitting": (0.85, 0.99),
@@ -70,14 +71,16 @@ class Runner:
         self._finish(job, cause)
 
     def _train(self, job: Job) -> tuple[bytes, dict[str, Any]]:
-        plan = Plan(
-            Recipe.from_data(job.recipe) if job.recipe else None,
+        plan = plan_for(
+            recipe_from(job.recipe) if job.recipe else None,
             Catalog(self._store).get(job.base) if job.base else None,
+            job.calibrates,
         )
         with workers(self._settings.dask_scheduler):
-            dataset = read_training_data(self._jobs.dataset(job), plan, self._settings, self._note)
-            model, report = train(dataset, plan, self._note, active_version(self._store, job.name))
-        return dump_model(model), report
+            path = self._jobs.dataset(job)
+            model, report = carry_out(plan, path, job.name, self._settings, self._note)
+        wish = job.activate if job.insists or not job.activate else None
+        return dump_model(model), report | activation(report, wish)
 
     def _publish(self, job: Job, data: bytes, report: dict[str, Any]) -> None:
         with self._jobs.editing(job.id) as job:
@@ -91,7 +94,7 @@ class Runner:
                 return
             if job.version:
                 try:
-                    if job.activate:
+                    if (job.report or {}).get("activated", job.activate):
                         self._store.activate(job.name, job.version)
                     job.state, job.progress = "succeeded", 1
                     return

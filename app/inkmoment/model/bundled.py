@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from inkmoment.errors import RecipeError
+from inkmoment.model.kinds import AnyRecipe, for_characters, parse_recipe
 from inkmoment.model.recipe import Recipe
 
 _PACKAGE = Path(__file__).parents[1]
@@ -39,9 +40,13 @@ def recipe_files() -> dict[str, Path]:
 
 
 def named_recipe(name: str) -> Recipe:
+    return for_characters(any_named_recipe(name))
+
+
+def any_named_recipe(name: str) -> AnyRecipe:
     known = recipe_files()
     if name not in known:
         raise RecipeError(
             f"There is no recipe named {name[:80]!r}. The known ones are: {', '.join(known)}."
         )
-    return Recipe.parse(known[name].read_text("utf-8"))
+    return parse_recipe(known[name].read_text("utf-8"))

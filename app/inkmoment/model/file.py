@@ -3,7 +3,7 @@
 import hashlib
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import safetensors.numpy
@@ -15,20 +15,35 @@ from inkmoment.errors import ModelFileError, RecipeError
 from inkmoment.model.manifest import FORMAT_VERSION, Manifest
 from inkmoment.model.model import Model
 from inkmoment.model.recipe import Recipe
+from inkmoment.model.text.model import TEXT_FORMAT_VERSION, TextManifest, TextModel
+
+AnyModel: TypeAlias = Model | TextModel
 
 _KEY = "inkmoment"
 _CLASSIFIER = "classifier."
 
 
-def dump_model(model: Model) -> bytes:
+def as_stored(model: Model) -> Model:
+    """With its weights rounded as a file keeps them."""
+    return _assembled(model.manifest, _arrays(model))
+
+
+def _arrays(model: AnyModel) -> dict[str, Floats]:
+    if isinstance(model, TextModel):
+        return {name: np.ascontiguousarray(own) for name, own in model.arrays.items()}
     arrays = {_CLASSIFIER + name: array for name, array in model.classifier.stored_arrays().items()}
     if model.rehearsal is not None:
         arrays["rehearsal"] = np.ascontiguousarray(model.rehearsal, np.float16)
+    return arrays
+
+
+def dump_model(model: AnyModel) -> bytes:
+    arrays = _arrays(model)
     document = model.manifest.model_dump(mode="json") | {"arrays_sha256": _digest(arrays)}
     return safetensors.numpy.save(arrays, {_KEY: json.dumps(document, ensure_ascii=False)})
 
 
-def load_model(path: Path) -> Model:
+def load_model(path: Path) -> AnyModel:
     return parse_model(read_model_file(path))
 
 
@@ -39,7 +54,7 @@ def read_model_file(path: Path) -> bytes:
         raise ModelFileError(f"Cannot read the model file: {error.strerror}.") from error
 
 
-def parse_model(data: bytes) -> Model:
+def parse_model(data: bytes) -> AnyModel:
     """Check all of a model file, and read a glyph with it, before anyone relies on it."""
     try:
         document = _document(data)
@@ -48,6 +63,8 @@ def parse_model(data: bytes) -> Model:
             raise ValueError("its arrays do not match their checksum")
         if not all(np.isfinite(array).all() for array in arrays.values()):
             raise ValueError("its arrays hold values that are not finite")
+        if document["format_version"] == TEXT_FORMAT_VERSION:
+            return _tried(TextModel(TextManifest.model_validate(document), arrays))
         manifest = Manifest.model_validate(
             document | {"recipe": Recipe.from_data(document["recipe"])}
         )
@@ -77,12 +94,12 @@ def _document(data: bytes) -> dict[str, Any]:
     document: dict[str, Any] = json.loads(json.loads(data[8 : 8 + length])["__metadata__"][_KEY])
     json.dumps(document, ensure_ascii=False, allow_nan=False).encode()  # It will be sent as JSON.
     version = document["format_version"]
-    if version > FORMAT_VERSION:
+    if version > TEXT_FORMAT_VERSION:
         raise ModelFileError(
             f"The model file has format version {version}, which is newer than version"
-            f" {FORMAT_VERSION}, the latest that this release reads. Upgrade Inkmoment."
+            f" {TEXT_FORMAT_VERSION}, the latest that this release reads. Upgrade Inkmoment."
         )
-    if version != FORMAT_VERSION:
+    if version not in (FORMAT_VERSION, TEXT_FORMAT_VERSION):
         raise ValueError(f"there is no format version {version}")
     return document
 
@@ -105,6 +122,13 @@ def _assembled(manifest: Manifest, arrays: dict[str, Floats]) -> Model:
         scores = model.classifier.scores(model.encoder([np.eye(16, dtype=np.uint8) * 255] * 2))
     if scores.shape != (2, manifest.outputs) or not np.isfinite(scores).all():
         raise ValueError("its arrays do not fit its labels")
+    return model
+
+
+def _tried(model: TextModel) -> TextModel:
+    with np.errstate(all="ignore"):
+        if not np.isfinite(model.chances(np.eye(16, dtype=np.uint8) * 255)).all():
+            raise ValueError("its network overflows")
     return model
 
 

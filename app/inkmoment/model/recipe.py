@@ -100,14 +100,7 @@ class Recipe(_Section):
     @classmethod
     def parse(cls, text: str) -> Self:
         """From TOML or JSON."""
-        text = text.lstrip("\ufeff \t\r\n").replace("\r\n", "\n").replace("\r", "\n")
-        language = "JSON" if text.startswith("{") else "TOML"
-        try:
-            document = json.loads(text) if language == "JSON" else tomllib.loads(text)
-            json.dumps(document, ensure_ascii=False, default=str).encode()  # lone surrogates
-        except (ValueError, RecursionError) as error:
-            raise RecipeError(f"The recipe is not valid {language}: {error}.") from None
-        return cls.from_data(document)
+        return cls.from_data(recipe_document(text))
 
     @classmethod
     def from_data(cls, document: Mapping[str, Any]) -> Self:
@@ -115,7 +108,7 @@ class Recipe(_Section):
         try:
             recipe = cls.model_validate(document)
         except ValidationError as error:
-            raise _refusal("", error, cls) from None
+            raise refusal("", error, cls) from None
         recipe.features = [
             _completed(f"features.{i}", c, EXTRACTORS) for i, c in enumerate(recipe.features)
         ]
@@ -157,6 +150,17 @@ class Recipe(_Section):
             raise RecipeError(f"Recipe field select: the features have none named {unknown!r}.")
 
 
+def recipe_document(text: str) -> Mapping[str, Any]:
+    text = text.lstrip("\ufeff \t\r\n").replace("\r\n", "\n").replace("\r", "\n")
+    language = "JSON" if text.startswith("{") else "TOML"
+    try:
+        document: dict[str, Any] = json.loads(text) if language == "JSON" else tomllib.loads(text)
+        json.dumps(document, ensure_ascii=False, default=str).encode()  # lone surrogates
+    except (ValueError, RecursionError) as error:
+        raise RecipeError(f"The recipe is not valid {language}: {error}.") from None
+    return document
+
+
 def _arguments(component: Component) -> dict[str, Any]:
     original = {word: name for name, word in _RENAMED.items()}
     return {original.get(key, key): value for key, value in (component.model_extra or {}).items()}
@@ -182,11 +186,11 @@ def _completed(place: str, component: Component, kinds: Mapping[str, type]) -> C
     try:
         parameters = schema.model_validate(component.model_extra or {})
     except ValidationError as error:
-        raise _refusal(f"{place}.", error, schema) from None
+        raise refusal(f"{place}.", error, schema) from None
     return Component(kind=component.kind, **parameters.model_dump(mode="json"))
 
 
-def _refusal(prefix: str, error: ValidationError, schema: type[BaseModel]) -> RecipeError:
+def refusal(prefix: str, error: ValidationError, schema: type[BaseModel]) -> RecipeError:
     # A misspelt name explains a missing one, so it comes first.
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     field, message = prefix + ".".join(map(str, fault["loc"])), fault["msg"]

@@ -10,8 +10,7 @@ from pathlib import Path
 
 from inkmoment.errors import ConflictError, UnknownModelError, UnknownVersionError
 from inkmoment.model.bundled import BUNDLED, is_bundled
-from inkmoment.model.file import parse_model, read_model_file
-from inkmoment.model.model import Model
+from inkmoment.model.file import AnyModel, parse_model, read_model_file
 from inkmoment.storage import check_name, check_name_among, is_name, locked, write_atomically
 
 SUFFIX = ".safetensors"
@@ -44,7 +43,7 @@ class Store:
             )
         return versions[version]
 
-    def load(self, name: str, version: str) -> Model:
+    def load(self, name: str, version: str) -> AnyModel:
         return parse_model(self.read(name, version))
 
     def read(self, name: str, version: str) -> bytes:

@@ -1,17 +1,20 @@
 """What the routes and the command line tell of the models."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from inkmoment.model.bundled import bundled_card, is_bundled
+from inkmoment.model.file import AnyModel
+from inkmoment.model.manifest import Manifest
 from inkmoment.model.store import Store
 from inkmoment.reading.catalog import Catalog
-from inkmoment.reading.recognizer import Recognizer
+from inkmoment.reading.versions import Version
 
 
 @dataclass
 class ModelSummary:
-    """`accuracy` is on images held out from training. `base` is what it was adapted from."""
+    """`accuracy` is on images held out from training. `base` is what it was adapted from. A model
+    of the `kind` "text" reads joined writing, and its `labels` are its letters."""
 
     name: str
     version: str
@@ -21,6 +24,7 @@ class ModelSummary:
     bundled: bool
     accuracy: float | None
     base: str | None
+    kind: Literal["characters", "text"]
 
 
 @dataclass
@@ -43,7 +47,7 @@ class ModelList:
     default: str
 
 
-def _summary_of(served: Recognizer, store: Store) -> ModelSummary:
+def _summary_of(served: Version[AnyModel], store: Store) -> ModelSummary:
     manifest = served.model.manifest
     accuracy = manifest.results.get("accuracy")
     return ModelSummary(
@@ -51,10 +55,11 @@ def _summary_of(served: Recognizer, store: Store) -> ModelSummary:
         served.version,
         served.labels,
         manifest.recipe.description,
-        manifest.recipe.classifier.kind,
+        manifest.recipe.classifier.kind if isinstance(manifest, Manifest) else "ctc",
         is_bundled(store.path(served.name, served.version)),
         accuracy if isinstance(accuracy, float) else None,
         manifest.base,
+        "characters" if isinstance(manifest, Manifest) else "text",
     )
 
 

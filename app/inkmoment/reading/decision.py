@@ -19,6 +19,8 @@ FORBIDDEN_WEIGHT = 0.01
 _CLUTTER = 6
 
 NOT_A_CHARACTER = Cause("not_a_character", "This looks like a scribble, a blot or a cross-out.")
+SEVERAL_DIGITS = Cause(NOT_A_CHARACTER.code, "This looks like a whole number, not one character.")
+READ_AS_A_FIELD = "If this is a whole number, read it as a field: /recognize/field, or --field."
 
 
 def allowed_labels(model: Model, only: tuple[str, ...] | None) -> Bools:

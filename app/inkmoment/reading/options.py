@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from inkmoment.arrays import Box
 from inkmoment.errors import OptionError
 from inkmoment.model.model import Rotation
 
@@ -16,6 +17,16 @@ def split_commas(value: Any) -> Any:
         if isinstance(value, str)
         else value
     )
+
+
+def as_box(value: Any) -> Box:
+    try:
+        x, y, width, height = (round(float(part)) for part in split_commas(value))
+    except (ValueError, TypeError, OverflowError):
+        raise ValueError("it takes four numbers: x,y,width,height") from None
+    if min(x, y) < 0 or min(width, height) < 1 or max(x, y, width, height) > 10**9:
+        raise ValueError("x and y start from 0, and the width and height from 1, up to 10^9")
+    return x, y, width, height
 
 
 class Options(BaseModel):
@@ -31,6 +42,8 @@ class Options(BaseModel):
         if not fault["loc"]:
             raise OptionError(f"{message}.")
         name = str(fault["loc"][0])[:80]
+        if fault["type"] == "missing":
+            raise OptionError(f"Option {name!r} is required.")
         if fault["type"] != "extra_forbidden":
             raise OptionError(f"Option {name!r}: {message}.")
         close = difflib.get_close_matches(name, cls.model_fields, 1)
@@ -54,6 +67,12 @@ class DecisionOptions(Options):
     min_confidence: float | None = Field(
         None, ge=0, le=1, description="Reject below this confidence."
     )
+    region: Annotated[Box, BeforeValidator(as_box)] | None = Field(
+        None, description="`x,y,width,height`, in pixels: read only this part of each page."
+    )
+
+
+class LabelOptions(DecisionOptions):
     only: Annotated[tuple[str, ...], BeforeValidator(split_commas), Field(min_length=1)] | None = (
         Field(
             None, description="Comma-separated labels that can occur. Digits may be given as 0-9."
@@ -61,7 +80,7 @@ class DecisionOptions(Options):
     )
 
 
-class GlyphOptions(DecisionOptions):
+class GlyphOptions(LabelOptions):
     rotation: Rotation = Field(
         "upright", description="`any` reads a character turned by any angle."
     )

@@ -4,53 +4,53 @@ import os
 from collections.abc import Iterable, Sequence
 from functools import lru_cache, partial
 from itertools import islice
-from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from inkmoment.arrays import Bools
-from inkmoment.errors import UnknownVersionError
 from inkmoment.imaging.decode import ImageInput
-from inkmoment.imaging.page import Limits
 from inkmoment.ink.character import Ink, find_ink
-from inkmoment.model.file import load_model
+from inkmoment.ink.geometry import components
+from inkmoment.model.file import AnyModel
 from inkmoment.model.model import Model, Rotation
-from inkmoment.model.store import SUFFIX, Store
 from inkmoment.reading import decision
-from inkmoment.reading.batch import Item, examine, named, open_items
+from inkmoment.reading.batch import Item, examine
 from inkmoment.reading.options import GlyphOptions
+from inkmoment.reading.reader import Reader
 from inkmoment.reading.results import Alternative, Rejection, Result
+from inkmoment.reading.versions import Version, load_version, not_of_characters
 from inkmoment.settings import load_settings
 from inkmoment.text import are_text
 
 _BATCH = 256  # large enough for the matrix products, and bounds the memory of any number of images
+_DOUBTFUL, _WIDE = 0.9, 1.15
 
 
-class Recognizer:
+class Recognizer(Version[Model], Reader[GlyphOptions, Result]):
     """One version of one model. It may be shared between threads.
 
     >>> Recognizer.load("persian-digits").recognize(["a.png"])[0].text
     '۵'
     """
 
+    kind, options_type = "glyph", GlyphOptions
+
     def __init__(self, model: Model, name: str, version: str) -> None:
-        self.model, self.name, self.version = model, name, version
-        self.labels = model.labels
+        super().__init__(model, name, version)
         self._rules = lru_cache(64)(self._work_out_rules)
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Model, str, str]]:
+        return type(self), (self.model, self.name, self.version)
 
     @classmethod
     def load(cls, model: str | os.PathLike[str] | None = None) -> Self:
         """By `name`, by `name@version`, or from the path of a model file."""
         settings = load_settings()
-        wanted = os.fspath(settings.default_model if model is None else model)
-        if wanted.endswith(SUFFIX) or isinstance(model, os.PathLike):
-            return cls(load_model(Path(wanted)), Path(wanted).stem, "file")
-        store = Store(settings.data_dir)
-        name, pinned, version = wanted.partition("@")
-        if not pinned and not (version := store.active(name) or ""):
-            raise UnknownVersionError(f"{name} has no active version. Pin one, as in {name}@1.")
-        return cls(store.load(name, version), name, version)
+        found = load_version(settings.default_model if model is None else model, settings)
+        if not isinstance(found.model, Model):
+            raise not_of_characters(found.name)
+        return cls(found.model, found.name, found.version)
 
     def recognize(
         self,
@@ -61,27 +61,44 @@ class Recognizer:
         min_confidence: float | None = None,
         only: str | Sequence[str] | None = None,
         rotation: Rotation = "upright",
+        region: str | Sequence[float] | None = None,
     ) -> list[Result]:
-        """A result for each page of each path, bytes, array (grey or RGB) or Pillow image.
+        """A result for each page of each image.
+
+        An image is a path, an open file, bytes, an array (grey or RGB) or a Pillow image. An array
+        of (count, height, width), or of square pictures as flat rows, is many images.
+
+        Parameters
+        ----------
+        top
+            The length of `alternatives`.
+        max_error
+            Reject what is needed for at most this share of the reads to be wrong.
+        min_confidence
+            Reject below this confidence.
+        only
+            The labels that can occur. Digits may be given as 0-9.
+        rotation
+            "any" reads a character that is turned by any angle.
+        region
+            x, y, width and height: read only this part of each page.
 
         A bad image gives a result with the status `error`. A bad option raises `OptionError`.
         """
-        options = GlyphOptions.parse(
-            {
-                "top": top,
-                "max_error": max_error,
-                "min_confidence": min_confidence,
-                "only": only,
-                "rotation": rotation,
-            }
+        return self._recognize(
+            images,
+            top=top,
+            max_error=max_error,
+            min_confidence=min_confidence,
+            only=only,
+            rotation=rotation,
+            region=region,
         )
-        return self.read_items(open_items(named(images), Limits.of(load_settings())), options)
 
     def rejection(self, options: GlyphOptions) -> Rejection | None:
-        """The threshold that these options come to."""
         return self._rules(options)[1]
 
-    def read_items(self, items: Iterable[Item], options: GlyphOptions) -> list[Result]:
+    def _read_pages(self, items: Iterable[Item], options: GlyphOptions) -> list[Result]:
         self._rules(options)  # A bad option is refused before any work.
         results: list[Result] = []
         remaining, find = iter(items), partial(find_ink, is_text=are_text(self.labels))
@@ -96,6 +113,14 @@ class Recognizer:
     def _work_out_rules(self, options: GlyphOptions) -> tuple[Bools, Rejection | None]:
         allowed = decision.allowed_labels(self.model, options.only)
         return allowed, decision.glyph_rejection(self.model, options.rotation, options)
+
+    def _may_be_a_number(self, ink: Ink) -> bool:
+        """Several pieces of some size, side by side."""
+        height, width = ink.pixels.shape
+        if width < _WIDE * height or not all(self.model.ascii):
+            return False
+        sizes = components((ink.pixels > 60).view(np.uint8))[1][1:, 2:4]
+        return int((sizes[:, 1] > height / 4).sum()) > 1 or len(sizes) > 2
 
     def _decide(self, found: list[tuple[Result, Ink]], options: GlyphOptions) -> None:
         model, (allowed, rejection) = self.model, self._rules(options)
@@ -116,13 +141,28 @@ class Recognizer:
             ]
             if beliefs.angles is not None:
                 result.angle = round(float(beliefs.angles[row, best]), 1)
+            if shares[0] < _DOUBTFUL and self._may_be_a_number(ink):
+                result.hint = decision.READ_AS_A_FIELD
             if reason := decision.too_doubtful(shares[0], rejection, ink.doubt is not None):
                 result.status = "rejected"
-                result.reason = (
-                    decision.NOT_A_CHARACTER if beliefs.labels[row].sum() < 0.5 else reason
-                )
+                if beliefs.labels[row].sum() < 0.5:
+                    reason = decision.SEVERAL_DIGITS if result.hint else decision.NOT_A_CHARACTER
+                result.reason = reason
             else:
                 result.status = "read"
                 result.text = self.labels[best]
                 result.ascii = model.ascii[best]
                 result.form = model.form(beliefs.classes[row], best)
+
+
+def served(model: AnyModel, name: str, version: str) -> Version[AnyModel]:
+    """A `Recognizer`, if the model is of characters."""
+    if isinstance(model, Model):
+        return Recognizer(model, name, version)
+    return Version(model, name, version)
+
+
+def of_characters(version: Version[AnyModel]) -> Recognizer:
+    if not isinstance(version, Recognizer):
+        raise not_of_characters(version.name)
+    return version

@@ -13,13 +13,24 @@ from inkmoment.reading.results import Outcome, Rejection, Result
 
 
 @dataclass
+class Kept:
+    """How many pages went into the review queue, and how many it had no room for."""
+
+    kept: int = 0
+    dropped: int = 0
+    warning: str | None = None
+
+
+@dataclass
 class Recognition:
-    """`rejection` is null unless `max_error` or `min_confidence` was given."""
+    """`rejection` is null unless `max_error` or `min_confidence` was given, and `review` unless
+    `review` or `audit` was."""
 
     model: str
     version: str
     results: Sequence[Result]
     rejection: Rejection | None
+    review: Kept | None = None
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """What reading gives back. The routes send these same fields as JSON."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -7,6 +8,7 @@ from inkmoment.arrays import Box
 from inkmoment.model.recipe import Form
 
 Status: TypeAlias = Literal["read", "rejected", "blank", "error"]
+Kind: TypeAlias = Literal["glyph", "field", "text", "envelope", "form"]
 
 
 @dataclass(slots=True)
@@ -45,7 +47,8 @@ class Result(Outcome):
     """Only a `read` result has `text`. A `rejected` one has a `reason`, and keeps `alternatives`.
 
     `box` is x, y, width and height of the ink. `angle`, given with `rotation=any`, is how far the
-    character lies turned anticlockwise, in degrees from -180 to 180.
+    character lies turned anticlockwise, in degrees from -180 to 180. `hint` names a better way
+    to read such an image, and `review_id` is given where it was kept for keying.
     """
 
     text: str | None = None
@@ -56,6 +59,12 @@ class Result(Outcome):
     alternatives: list[Alternative] = field(default_factory=list)
     angle: float | None = None
     reason: Cause | None = None
+    hint: str | None = field(default=None, kw_only=True)
+    review_id: str | None = field(default=None, kw_only=True)
+
+    def place(self, on_page: Callable[[Box], Box]) -> None:
+        """Move its boxes from the part that was read to the whole page."""
+        self.box = self.box and on_page(self.box)
 
 
 @dataclass(slots=True)

@@ -10,10 +10,14 @@ from inkmoment.errors import AdminOffError, UnauthorisedError
 from inkmoment.settings import Settings
 
 
-def check_admin(request: Request, settings: Settings) -> None:
+def admin_token(settings: Settings) -> SecretStr:
     if settings.admin_token is None:
         raise AdminOffError("The admin routes are off. Set INKMOMENT_ADMIN_TOKEN to turn them on.")
-    if not _matches(_bearer(request), settings.admin_token):
+    return settings.admin_token
+
+
+def check_admin(request: Request, settings: Settings) -> None:
+    if not _matches(_bearer(request), admin_token(settings)):
         raise UnauthorisedError(
             "The admin token is missing or wrong. Send 'Authorization: Bearer <token>'."
         )

@@ -1,5 +1,6 @@
 """Put the service together."""
 
+import asyncio
 import gc
 import logging
 import os
@@ -20,7 +21,17 @@ from inkmoment.service.examples import BYTES
 from inkmoment.service.lingering import Lingering
 from inkmoment.service.observer import Observer
 from inkmoment.service.problems import Problem, handle_errors
-from inkmoment.service.routes import directories, health, jobs, models, pages, reading
+from inkmoment.service.routes import (
+    health,
+    jobs,
+    lists,
+    models,
+    moments,
+    pages,
+    reading,
+    review,
+    templates,
+)
 from inkmoment.service.shortcut import Shortcut
 from inkmoment.service.state import Worker
 from inkmoment.settings import Settings, load_settings
@@ -51,8 +62,9 @@ class _Service(FastAPI):
         document = super().openapi()
         document["components"]["schemas"]["Problem"] = TypeAdapter(Problem).json_schema()
         document["components"]["securitySchemes"] = _SECURITY
-        for operation in (each for path in document["paths"].values() for each in path.values()):
-            if "403" in operation["responses"]:
+        paths = document["paths"].items()
+        for path, operation in ((path, each) for path, own in paths for each in own.values()):
+            if path.startswith("/admin/"):
                 operation["security"] = [{"adminToken": []}]
             elif "401" in operation["responses"]:
                 operation.setdefault("security", [{}, {"apiKey": []}])
@@ -83,18 +95,22 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.worker = worker
     for router in (
         reading.router,
+        moments.router,
+        templates.router,
         health.router,
         models.router,
         jobs.router,
         models.admin_router,
-        directories.router,
+        lists.router,
+        templates.admin_router,
+        review.router,
         pages.router,
     ):
         app.include_router(router)
     handle_errors(app)
-    app.add_middleware(Shortcut, routes=reading.router.routes)
+    app.add_middleware(Shortcut, routes=reading.router.routes + moments.router.routes)
     if origins := settings.cors_origins.replace(",", " ").split():
-        exposed = ["X-Request-ID", "Retry-After", "Location"]
+        exposed = ["X-Request-ID", "Retry-After", "Location", "X-Page-Size"]
         app.add_middleware(
             CORSMiddleware,
             allow_origins=origins,
@@ -120,5 +136,14 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     gc.set_threshold(20_000)  # A batch in flight is thousands of objects, and none is garbage.
     dispatcher = Dispatcher(worker.settings)
     dispatcher.start()
+    sweeper = asyncio.create_task(_sweep(worker))
     yield
+    sweeper.cancel()
     dispatcher.stop()
+
+
+async def _sweep(worker: Worker) -> None:
+    """Kept images go when they are too old, even if nobody asks about the queue."""
+    while True:
+        await asyncio.to_thread(worker.review.sweep)
+        await asyncio.sleep(min(600, max(1, worker.settings.max_review_days * 8640)))

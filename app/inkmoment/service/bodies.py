@@ -1,6 +1,7 @@
 """Receive bodies, enforcing each limit from the header or while reading."""
 
 import asyncio
+import codecs
 import time
 from collections.abc import AsyncIterator
 from pathlib import Path
@@ -65,6 +66,15 @@ async def _limited(pieces: AsyncIterator[bytes], limit: int, setting: str) -> As
         if (count := count + len(piece)) > limit:
             raise LimitError("The body unpacks to too many bytes", limit, setting)
         yield piece
+
+
+async def short_body(request: Request, settings: Settings) -> bytes:
+    """Without any byte-order mark."""
+    body = b""
+    async for chunk in chunks(request, settings, "max_request_bytes"):
+        if len(body := body + chunk) > _LONGEST_TEXT:
+            raise LimitError(f"The body is longer than {_LONGEST_TEXT:,} bytes.")
+    return body.removeprefix(codecs.BOM_UTF8)
 
 
 async def save_file(request: Request, settings: Settings, setting: str, path: Path) -> None:

@@ -29,12 +29,17 @@ _LIGHT_BYTES = 16 * 2**20
 GLYPH_SECONDS = 2e-4
 TURNED_GLYPH_SECONDS = 5e-3
 FIELD_SECONDS = 1e-2
+TEXT_SECONDS = 1e-2
+ENVELOPE_SECONDS = 0.1
+FORM_SECONDS = 0.3
+KEEPING_SECONDS = 5e-3
 _PIXEL_SECONDS = 1e-8  # to decode and reduce
 _VALUE_SECONDS = 2e-7  # to write as JSON
 _PRODUCT_SECONDS = 1e-10  # a multiplication by a basis
 _BUILDING = 100  # multiplications to make one value of a basis
 
 # Bytes.
+PAGE_BYTES = 160 * 2**20  # what finding a code or aligning a form takes, beside the decoded page
 _ALTERNATIVE = 200  # as an object and as JSON
 _VALUE = 22  # as float32, and as JSON in a buffer that grows by doubling
 _BASIS_VALUE = 5.4  # float32, with its folded quarter and a copy of a quarter of that
@@ -60,13 +65,15 @@ class Demand:
         return self.seconds <= LIGHT_SECONDS and self.memory + self.kept <= _LIGHT_BYTES
 
 
-def of_reading(items: Sequence[Item], seconds_a_page: float, alternatives: int = 0) -> Demand:
+def of_reading(
+    items: Sequence[Item], seconds_a_page: float, alternatives: int = 0, working: int = 0
+) -> Demand:
     """Pages are decoded one at a time, so the largest decides the memory."""
     pages = pages_of(items)
     pixels = sum(page.width * page.height for page in pages)
     return Demand(
         len(pages) * (seconds_a_page + alternatives * _VALUE_SECONDS) + pixels * _PIXEL_SECONDS,
-        max((page.footprint for page in pages), default=0),
+        max((page.footprint for page in pages), default=0) + working,
         len(pages) * alternatives * _ALTERNATIVE,
     )
 

@@ -95,6 +95,52 @@ EXAMPLES: dict[str, Any] = {
             }
         ],
     },
+    "/recognize/text": {
+        "model": "persian-text",
+        "version": "1.2",
+        "rejection": None,
+        "results": [
+            _READ
+            | {"text": "شیراز", "confidence": 0.999, "box": [8, 9, 140, 60]}
+            | {"alternatives": [{"text": "شیراز", "confidence": 0.999}]}
+            | {"entry": {"bin": "12"}, "entries": [{"bin": "12"}]}
+        ],
+    },
+    "/recognize/envelope": {
+        "model": "persian-digits",
+        "version": "1.2",
+        "rejection": None,
+        "results": [
+            _READ
+            | {"text": "۴۷۱۹۳", "ascii": "47193", "confidence": 0.99, "box": [610, 540, 300, 52]}
+            | {"angle": 180, "groups": ["۴۷۱۹۳"], "model": "persian-digits"}
+            | {
+                "others": [
+                    {
+                        "text": "۱۱۳۵۸",
+                        "ascii": "11358",
+                        "confidence": 0.99,
+                        "box": [90, 150, 260, 44],
+                    }
+                ]
+            }
+        ],
+    },
+    "/recognize/form": {
+        "model": "persian-digits",
+        "version": "1.2",
+        "rejection": None,
+        "results": [
+            _READ
+            | {"confidence": 0.99, "corners": [[40, 62], [1710, 48], [1742, 2330], [22, 2351]]}
+            | {
+                "fields": {
+                    "number": _READ | {"text": "۴۷", "ascii": "47", "confidence": 0.99},
+                    "master": _READ | {"text": "true", "checked": True, "confidence": 0.9995},
+                }
+            }
+        ],
+    },
     "/features": {
         "names": ["zernike_0_0_abs", "zernike_1_1_abs"],
         "results": [_READ | {"values": [0.11, 0.02]}],
@@ -125,3 +171,13 @@ def raw_body(description: str) -> dict[str, Any]:
             "content": {BYTES: {"schema": BINARY}},
         }
     }
+
+
+def form_body(fields: dict[str, Any], *required: str) -> dict[str, Any]:
+    schema = {"type": "object", "required": required, "additionalProperties": False}
+    content = {"multipart/form-data": {"schema": schema | {"properties": fields}}}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+def file_reply(media_type: str) -> dict[int | str, dict[str, Any]]:
+    return {200: {"content": {kind: {"schema": BINARY} for kind in (BYTES, media_type)}}}

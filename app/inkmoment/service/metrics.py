@@ -2,14 +2,23 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest, multiprocess
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.registry import Collector
 
+from inkmoment.reading.replies import Kept
 from inkmoment.reading.results import Result
+from inkmoment.review.queue import ReviewQueue
 
 _SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30)
 _CONFIDENCES = (0.1, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.999)
+_AUDIT_FIGURES = {
+    "keyed": "Audited reads in the queue that have been keyed.",
+    "error_rate": "The share of those that were wrong.",
+}
 
 
 class Metrics:
@@ -44,6 +53,9 @@ class Metrics:
             buckets=(1, 4, 16, 64, 256, 1024),
             registry=registry,
         )
+        self._dropped = Counter(
+            "inkmoment_review_dropped", "Pages that the queue had no room for.", registry=registry
+        )
         self._requests, self._seconds = cache(requests.labels), cache(seconds.labels)
         self._results, self._confidence = cache(results.labels), cache(confidence.labels)
 
@@ -52,14 +64,18 @@ class Metrics:
         self._seconds(route).observe(seconds)
 
     def note_results(self, model: str, kind: str, results: Sequence[Result]) -> None:
+        """A result that names its own model counts for that one."""
         self._batch.observe(len(results))
-        statuses = [result.status for result in results]
-        for status in set(statuses):
-            self._results(model, kind, status).inc(statuses.count(status))
-        observe = self._confidence(model, kind).observe
-        for result in results:
+        names = [getattr(result, "model", None) or model for result in results]
+        pairs = [(name, result.status) for name, result in zip(names, results, strict=True)]
+        for name, status in set(pairs):
+            self._results(name, kind, status).inc(pairs.count((name, status)))
+        for name, result in zip(names, results, strict=True):
             if result.confidence is not None:
-                observe(result.confidence)
+                self._confidence(name, kind).observe(result.confidence)
+
+    def note_kept(self, kept: Kept) -> None:
+        self._dropped.inc(kept.dropped)
 
     def render(self) -> bytes:
         if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
@@ -67,3 +83,25 @@ class Metrics:
         everyone = CollectorRegistry()
         multiprocess.MultiProcessCollector(everyone)  # type: ignore[no-untyped-call]
         return generate_latest(everyone)
+
+
+def review_metrics(queue: ReviewQueue) -> bytes:
+    """Of the queue itself, so every replica gives the same figures."""
+    items = GaugeMetricFamily("inkmoment_review_items", "Items in the queue.", labels=("state",))
+    for state, count in queue.counts().items():
+        items.add_metric((state,), count)
+    families, audits = [items], queue.audits()
+    for name, meaning in _AUDIT_FIGURES.items():
+        family = GaugeMetricFamily(f"inkmoment_audit_{name}", meaning, labels=("model", "kind"))
+        for audit in audits:
+            family.add_metric((audit.model, audit.kind), getattr(audit, name))
+        families.append(family)
+    return generate_latest(_Given(families))
+
+
+@dataclass
+class _Given(Collector):
+    families: list[GaugeMetricFamily]
+
+    def collect(self) -> list[GaugeMetricFamily]:
+        return self.families

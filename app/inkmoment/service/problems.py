@@ -41,7 +41,7 @@ _MEANINGS = {
     400: "The body is not what its content type or encoding says.",
     401: "The token or API key is missing or wrong.",
     403: "The admin routes are off, because no token is configured.",
-    404: "Unknown model, version, job or directory.",
+    404: "Unknown model, version, job, directory, lexicon, template or review item.",
     408: "The upload stalled.",
     409: "The change conflicts with the present state.",
     413: "Past a limit. The reply names the limit and its setting.",

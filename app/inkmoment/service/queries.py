@@ -9,26 +9,47 @@ from pydantic import Field
 
 from inkmoment.errors import OptionError
 from inkmoment.fields.options import FieldOptions
+from inkmoment.pages.envelopes.options import EnvelopeOptions
+from inkmoment.pages.forms.options import FormOptions
 from inkmoment.reading.extraction import FeatureOptions
 from inkmoment.reading.options import GlyphOptions, Options
 from inkmoment.reading.reconstruction import ReconstructionOptions
+from inkmoment.reading.versions import DEFAULT_TEXT_MODEL
+from inkmoment.review.keeping import ReviewOptions
+from inkmoment.words.options import TextOptions
 
 AnyOptions = TypeVar("AnyOptions", bound=Options)
 
 _ABOUT_MODEL = "`name`, or `name@version` to pin one. The default is a setting."
 _MODEL = Field(None, examples=["persian-digits"], description=_ABOUT_MODEL)
-_LISTS = ("only", "parts")  # comma-separated, and may be repeated too
+_MODELS = Field(
+    None,
+    examples=["persian-digits", "persian-digits,latin-digits"],
+    description=f"{_ABOUT_MODEL} List several, with commas, for mixed scripts of digits.",
+)
+_REGION = {"type": "string", "pattern": r"^\d+,\d+,[1-9]\d*,[1-9]\d*$"}
+_LISTS = ("only", "parts", "words")  # comma-separated, and may be repeated too
 
 
-class GlyphQuery(GlyphOptions):
+class GlyphQuery(ReviewOptions, GlyphOptions):
     model: str | None = _MODEL
 
 
-class FieldQuery(FieldOptions):
-    model: str | None = Field(
-        None,
-        examples=["persian-digits", "persian-digits,latin-digits"],
-        description=f"{_ABOUT_MODEL} List several, with commas, for mixed scripts of digits.",
+class FieldQuery(ReviewOptions, FieldOptions):
+    model: str | None = _MODELS
+
+
+class EnvelopeQuery(ReviewOptions, EnvelopeOptions):
+    model: str | None = _MODELS
+
+
+class FormQuery(ReviewOptions, FormOptions):
+    template: str = Field(description="The name of an uploaded template.")
+
+
+class TextQuery(ReviewOptions, TextOptions):
+    model: str = Field(
+        DEFAULT_TEXT_MODEL, description="`arabic-text`, or your own; `name@version` pins one."
     )
 
 
@@ -65,7 +86,9 @@ def described(kind: type[Options]) -> list[dict[str, Any]]:
             "name": name,
             "in": "query",
             "description": schema.pop("description"),
-            "schema": schema,
+            "schema": _REGION if name == "region" else schema,
         }
+        if kind.model_fields[name].is_required():
+            parameter["required"] = True
         parameters.append(parameter | ({"explode": False} if name in _LISTS else {}))
     return parameters

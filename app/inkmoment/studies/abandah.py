@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.model_selection import StratifiedKFold
 
 from inkmoment.arrays import Floats, Ints
-from inkmoment.datasets.listing import Entry
+from inkmoment.datasets.entries import Entry
 from inkmoment.model.encoder import Encoder
 from inkmoment.parallel import spread
 from inkmoment.studies.feature_selection import Budget, cross_validated_error, select_features

@@ -3,7 +3,7 @@
 import numpy as np
 
 from inkmoment.datasets.dataset import Sample
-from inkmoment.datasets.listing import Entry
+from inkmoment.datasets.entries import Entry
 from inkmoment.model.encoder import Encoder
 from inkmoment.studies.order_selection import heat_map, reconstruction_grid
 from inkmoment.studies.study import Study, features_of, labels_of, percent_right, with_output

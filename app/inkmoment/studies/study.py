@@ -11,7 +11,7 @@ import numpy as np
 
 from inkmoment.arrays import Floats
 from inkmoment.datasets.dataset import Sample, load_dataset
-from inkmoment.datasets.listing import Entry
+from inkmoment.datasets.entries import Entry
 from inkmoment.datasets.sources import find_dataset
 from inkmoment.evaluation.characters import evaluate
 from inkmoment.extras import new_figure

@@ -10,7 +10,7 @@ from inkmoment.classifiers.base import softmax
 from inkmoment.classifiers.mlp import MLP, Lesson
 from inkmoment.datasets.dataset import Sample
 from inkmoment.errors import RecipeError
-from inkmoment.model.file import dump_model, parse_model
+from inkmoment.model.file import as_stored
 from inkmoment.model.manifest import Manifest
 from inkmoment.model.model import Model
 from inkmoment.model.recipe import Recipe
@@ -74,7 +74,7 @@ def adapt_model(
     model = Model(manifest, classifier, base.rehearsal)
     if base.rehearsal is not None:
         model.rehearsal = np.vstack([base.rehearsal, rehearsal_means(model, samples)])
-    return parse_model(dump_model(model))
+    return as_stored(model)
 
 
 def _in_known_forms(base: Model, samples: Sequence[Sample]) -> list[Sample]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from inkmoment.arrays import Pixels
 from inkmoment.datasets.dataset import Dataset, LabelledField, Sample
+from inkmoment.datasets.entries import Entry
 from inkmoment.errors import DatasetError
 from inkmoment.fields.choosing import reads_digits
 from inkmoment.fields.line import find_lines
@@ -55,13 +56,15 @@ def with_fields_cut(dataset: Dataset, recipe: Recipe, model: Model, limits: Limi
     if not reads_digits(model):
         raise DatasetError("A source with fields = true needs a recipe whose labels are digits.")
     weights = {source.name: source.weight for source in recipe.sources}
-    samples = list(dataset.samples)
+    samples, skipped = list(dataset.samples), list(dataset.skipped)
     for field in dataset.fields:
-        for ink, label, doubt in _cut(field, model, limits):
+        if not (digits := _cut(field, model, limits)):
+            skipped.append((Entry(field.file, field.label), "Its label cannot be found in it."))
+        for ink, label, doubt in digits:
             weight = weights.get(field.source, 1) if label else 1
             own = field.file, field.writer, None, field.source, weight, bool(label), doubt
             samples.append(Sample(ink, label, *own))
-    return Dataset(samples, dataset.fields, dataset.skipped)
+    return Dataset(samples, dataset.fields, skipped)
 
 
 def _cut(

@@ -11,6 +11,7 @@ from inkmoment.classifiers.calibration import ErrorCurve, fit_temperature
 from inkmoment.datasets.dataset import LabelledField, Sample
 from inkmoment.errors import DatasetError
 from inkmoment.fields.choosing import reads_digits
+from inkmoment.fields.formats import LONGEST_POSTAL_CODE
 from inkmoment.imaging.page import Limits
 from inkmoment.ink.geometry import rotation, transformed
 from inkmoment.model.manifest import Calibration
@@ -52,10 +53,11 @@ def calibrate(checks: Sequence[Check], limits: Limits) -> None:
     model.manifest.any_rotation = _calibration(model, [s for own in checks for s in _turned(own)])
     if reads_digits(model):
         each = [field_outcomes(own.model, own.samples, own.fields, limits) for own in checks]
-        model.manifest.field, model.manifest.field_of_known_length = (
-            field_calibration([outcome for own in each for outcome in own[is_known]], is_known)
-            for is_known in (False, True)
+        free, told = (
+            [outcome for own in each for outcome in own[known]] for known in (False, True)
         )
+        model.manifest.field = field_calibration(free, None)
+        model.manifest.field_of_known_length = field_calibration(told, LONGEST_POSTAL_CODE)
 
 
 def calibrate_upright(checks: Sequence[Check]) -> None:

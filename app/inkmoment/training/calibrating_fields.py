@@ -74,7 +74,8 @@ def field_outcomes(
     }
 
 
-def field_calibration(outcomes: Sequence[Outcome], length_known: bool) -> Calibration:
+def field_calibration(outcomes: Sequence[Outcome], length: int | None) -> Calibration:
+    """`length` is that of the fields, if the model was told it."""
     if not outcomes:
         return Calibration()
     shares, correct = map(np.array, zip(*outcomes, strict=True))
@@ -82,7 +83,6 @@ def field_calibration(outcomes: Sequence[Outcome], length_known: bool) -> Calibr
     # Other people's fields are harder than these, so confidence may be lowered but never raised.
     temperature = max(1.0, fit_temperature(np.c_[odds, 0 * odds], np.c_[correct, ~correct]))
     curve = ErrorCurve.measure(1 / (1 + np.exp(-odds / temperature)), correct)
-    length = LONGEST_POSTAL_CODE if length_known else None
     return Calibration(temperature=temperature, curve=curve, length=length)
 
 

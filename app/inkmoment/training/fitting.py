@@ -8,7 +8,7 @@ from inkmoment.arrays import Floats
 from inkmoment.classifiers.base import cluster_means
 from inkmoment.classifiers.mlp import MLP
 from inkmoment.datasets.dataset import Sample
-from inkmoment.model.file import dump_model, parse_model
+from inkmoment.model.file import as_stored
 from inkmoment.model.manifest import Manifest
 from inkmoment.model.model import Model
 from inkmoment.model.recipe import Form, Recipe
@@ -49,7 +49,7 @@ def fit_model(recipe: Recipe, samples: Sequence[Sample], progress: Progress = qu
         progress("fitting", 0.5)
         classifier.fit(features, classes)
     progress("fitting", 1)
-    return parse_model(dump_model(model))
+    return as_stored(model)
 
 
 def rehearsal_means(model: Model, samples: Sequence[Sample]) -> Floats:

@@ -7,9 +7,8 @@ from statistics import median
 
 import numpy as np
 
-from inkmoment.arrays import Box
 from inkmoment.datasets.dataset import Sample
-from inkmoment.ink.geometry import bounding_box, resized
+from inkmoment.ink.geometry import bounding_box, overlap, resized
 from inkmoment.parallel import spread
 from inkmoment.synthesis.noise import ink_on
 from inkmoment.synthesis.pens import survives_thinning
@@ -51,15 +50,6 @@ def _copies(samples: list[Sample], usual: dict[str, float], seed: int) -> list[S
         scene = scenes.cell(_CELL, _CELL * proportion, specimen)
         if (found := ink_on(scene.pixels)) is not None:
             truth = bounding_box((resized(scene.ink, *scene.pixels.shape[:2]) > 20).view(np.uint8))
-            if _overlap(found.box, truth) > _SAME_PLACE:
+            if overlap(found.box, truth) > _SAME_PLACE:
                 copies.append(replace(sample, ink=found.pixels, doubt=found.doubt, weight=1))
     return copies
-
-
-def _overlap(first: Box, second: Box) -> float:
-    """Intersection over union."""
-    wide, tall = (
-        max(0, min(first[i] + first[i + 2], second[i] + second[i + 2]) - max(first[i], second[i]))
-        for i in (0, 1)
-    )
-    return wide * tall / (first[2] * first[3] + second[2] * second[3] - wide * tall)

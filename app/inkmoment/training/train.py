@@ -6,16 +6,27 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from inkmoment.datasets.dataset import Dataset, Sample, load_dataset
-from inkmoment.datasets.listing import Entry, check_trainable
+from inkmoment.datasets.archive import open_files
+from inkmoment.datasets.dataset import Dataset, Sample, load_dataset, load_with_fields
+from inkmoment.datasets.entries import Entry
+from inkmoment.datasets.listing import (
+    Needs,
+    are_fields,
+    check_count,
+    check_labels,
+    check_trainable,
+    is_a_number,
+    list_entries,
+)
 from inkmoment.datasets.sources import load_sources
 from inkmoment.datasets.splitting import folds, hold_out
-from inkmoment.errors import DatasetError, InkmomentError, RecipeError
-from inkmoment.evaluation.characters import evaluate, in_model_labels, pooled, skipped_report
+from inkmoment.errors import DatasetError
+from inkmoment.evaluation.characters import evaluate, in_model_labels
+from inkmoment.evaluation.measures import pooled, skipped_report
+from inkmoment.fields.choosing import reads_digits
 from inkmoment.imaging.page import Limits
 from inkmoment.model.model import Model
 from inkmoment.model.recipe import Recipe
-from inkmoment.model.store import Store
 from inkmoment.parallel import Progress, quietly
 from inkmoment.reading.recognizer import Recognizer
 from inkmoment.settings import Settings, load_settings
@@ -34,15 +45,17 @@ class Plan:
     base: Recognizer | None = None
 
     def __post_init__(self) -> None:
-        if self.base and self.recipe:
-            raise RecipeError(
-                "Give a recipe or a base, not both: an adapted model keeps its base's recipe."
-            )
         if self.base:
             check_adaptable(self.base.model)
 
+    @property
+    def needs(self) -> Needs:
+        if self.base is None:
+            return "characters"
+        return "more digits" if reads_digits(self.base.model) else "more characters"
+
     def check(self, entries: list[Entry]) -> list[Entry]:
-        check_trainable([entry.label for entry in entries if entry.label], 1 if self.base else 2)
+        check_labels([entry.label for entry in entries if entry.label], self.needs)
         return entries
 
 
@@ -53,10 +66,17 @@ def read_training_data(
     if path is not None:
         if plan.recipe and plan.recipe.sources:  # They are not what it learns from.
             plan.recipe = plan.recipe.changed(sources=[], description="")
+        if plan.needs == "more digits" and _has_fields(path, settings):
+            return load_with_fields(path, settings, progress, is_a_number)
         return load_dataset(path, settings, progress, plan.check)
     if plan.recipe is None:
         raise DatasetError("Give a data set to train on, or a recipe that names its own.")
     return load_sources(plan.recipe, settings, progress)
+
+
+def _has_fields(path: Path, settings: Settings) -> bool:
+    with open_files(path, settings) as files:
+        return are_fields([entry.label for entry in list_entries(files)])
 
 
 def train(
@@ -64,10 +84,13 @@ def train(
 ) -> tuple[Model, dict[str, Any]]:
     """The model and its report. `rival` is measured on the same held-out images, if it can be."""
     started, samples, base = time.monotonic(), dataset.samples, plan.base
-    check_trainable([sample.label for sample in samples if sample.label], 1 if base else 2)
+    labels = [sample.label for sample in samples if sample.label]
+    labels += [digit for own in dataset.fields for digit in own.label if digit.isdecimal()]
+    if not dataset.fields:
+        check_trainable(labels, 1 if base else 2)
     if base:
         samples = in_model_labels(base.model, samples)
-        recipe = adapting_recipe(base.model, len(samples))
+        recipe = adapting_recipe(base.model, len(labels))
     else:
         recipe = plan.recipe or default_recipe(samples)
 
@@ -82,7 +105,9 @@ def train(
     dataset, limits = replace(dataset, samples=samples), Limits.of(load_settings())
     if dataset.fields:
         progress("cutting fields", 0)
-        dataset = with_fields_cut(dataset, recipe, draft_model(recipe, samples), limits)
+        cutter = base.model if base else draft_model(recipe, samples)
+        dataset = with_fields_cut(dataset, recipe, cutter, limits)
+        check_count(sum(bool(sample.label) for sample in dataset.samples))
     splits = (
         folds(dataset, recipe.training.folds, recipe.seed)
         if recipe.training.folds > 1
@@ -109,14 +134,6 @@ def train(
     compared = {"active": _figure(rival, held_out), "base": _figure(base, held_out)}
     took = {"seconds": round(time.monotonic() - started, 1)}
     return model, results | compared | skipped_report(dataset) | took
-
-
-def active_version(store: Store, name: str) -> Recognizer | None:
-    try:
-        version = store.active(name)
-        return Recognizer(store.load(name, version), name, version) if version else None
-    except InkmomentError:
-        return None
 
 
 def _figure(other: Recognizer | None, held_out: list[Sample]) -> dict[str, Any] | None:

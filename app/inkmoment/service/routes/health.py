@@ -7,6 +7,7 @@ from prometheus_client import CONTENT_TYPE_LATEST
 
 from inkmoment.errors import InkmomentError
 from inkmoment.service.access import check_scraper
+from inkmoment.service.metrics import review_metrics
 from inkmoment.service.problems import documented, problem
 from inkmoment.service.state import ForAnyone
 
@@ -51,4 +52,5 @@ async def readyz(worker: ForAnyone) -> Health | Response:
 def metrics(request: Request, worker: ForAnyone) -> Response:
     """Summed over the workers of this replica. They name every model that has been used."""
     check_scraper(request, worker.settings)
-    return Response(worker.metrics.render(), media_type=CONTENT_TYPE_LATEST)
+    text = worker.metrics.render() + review_metrics(worker.review)
+    return Response(text, media_type=CONTENT_TYPE_LATEST)

@@ -5,22 +5,23 @@ from dataclasses import dataclass
 
 from fastapi import APIRouter, Request, Response
 
+from inkmoment.datasets.listing import Needs
 from inkmoment.jobs.admission import check_dataset
 from inkmoment.jobs.queue import Job
-from inkmoment.model.bundled import named_recipe
-from inkmoment.model.recipe import Recipe
+from inkmoment.model.bundled import any_named_recipe
+from inkmoment.model.kinds import parse_recipe
 from inkmoment.reading.options import Options
 from inkmoment.service.bodies import save_form
-from inkmoment.service.examples import BINARY
+from inkmoment.service.examples import BINARY, form_body
 from inkmoment.service.problems import documented
 from inkmoment.service.state import ForAdmin, Worker
 from inkmoment.storage import NAME_PATTERN, check_name_among, is_name, scratch_file
-from inkmoment.training.train import Plan
+from inkmoment.training.plans import plan_for
 
 router = APIRouter(prefix="/admin", tags=["admin"], responses=documented(401, 403, 422))
 
 _FIELDS = {
-    "dataset": BINARY | {"description": "A zip with a folder for each label, or with labels.csv."},
+    "dataset": BINARY | {"description": "Labelled images: a zip, a tar, or a file of arrays."},
     "name": {
         "type": "string",
         "pattern": NAME_PATTERN,
@@ -33,23 +34,26 @@ _FIELDS = {
     "base": {"type": "string", "description": "A model to adapt, in place of a recipe."},
     "activate": {
         "type": "boolean",
-        "default": True,
-        "description": "Serve the new version when it is ready.",
+        "description": "By default it is served, unless it has lost labels or is clearly worse.",
     },
 }
-_FORM = {
-    "type": "object",
-    "required": ["dataset", "name"],
-    "additionalProperties": False,
-    "properties": _FIELDS,
+_TO_CALIBRATE = {name: _FIELDS[name] for name in ("dataset", "name", "activate")} | {
+    "base": {"type": "string", "description": "The model whose weights it keeps."}
 }
+_FAULTS = documented(400, 404, 408, 413, 415, 503, 507)
 
 
 class _TrainForm(Options):
     name: str
     recipe: str | None = None
     base: str | None = None
-    activate: bool = True
+    activate: bool | None = None
+
+
+class _CalibrateForm(Options):
+    base: str
+    name: str | None = None
+    activate: bool | None = None
 
 
 @dataclass
@@ -61,43 +65,58 @@ class JobList:
     "/train",
     summary="Train a model on labelled scans",
     status_code=202,
-    responses=documented(400, 404, 408, 413, 415, 503, 507),
-    openapi_extra={
-        "requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _FORM}}}
-    },
+    responses=_FAULTS,
+    openapi_extra=form_body(_FIELDS, "dataset", "name"),
 )
 async def train(request: Request, response: Response, worker: ForAdmin) -> Job:
     """Checks the recipe and the labels at once, then queues a job. `Location` is the job's URL."""
-    most = worker.settings.max_queued_jobs
+    return await _submit(request, response, worker, _TrainForm)
+
+
+@router.post(
+    "/calibrate",
+    summary="Calibrate a model on labelled scans",
+    status_code=202,
+    responses=_FAULTS,
+    openapi_extra=form_body(_TO_CALIBRATE, "dataset", "base"),
+)
+async def calibrate(request: Request, response: Response, worker: ForAdmin) -> Job:
+    """Queues a job that makes a version with the weights of `base`, and thresholds from this set of
+    characters, fields or words. `name` is by default the base's."""
+    return await _submit(request, response, worker, _CalibrateForm)
+
+
+async def _submit(
+    request: Request, response: Response, worker: Worker, form: type[_TrainForm | _CalibrateForm]
+) -> Job:
+    settings, most = worker.settings, worker.settings.max_queued_jobs
     await asyncio.to_thread(worker.jobs.check_room, most)  # to spare the upload; `submit` decides
-    with scratch_file(worker.settings.data_dir) as path:
-        fields = await save_form(
-            request,
-            worker.settings,
-            "max_dataset_bytes",
-            path,
-            "dataset",
-            tuple(_TrainForm.model_fields),
-        )
-        job = await asyncio.to_thread(_job_of, worker, _TrainForm.parse(fields))
-        await check_dataset(path, worker.settings, adapting=job.base is not None)
+    with scratch_file(settings.data_dir) as path:
+        names = tuple(form.model_fields)
+        fields = await save_form(request, settings, "max_dataset_bytes", path, "dataset", names)
+        job, needs = await asyncio.to_thread(_job_of, worker, form.parse(fields))
+        job.contents = await check_dataset(path, settings, needs)
         await asyncio.to_thread(worker.jobs.submit, job, path, most)
-    response.headers["Location"] = f"{worker.settings.root_path.rstrip('/')}/admin/jobs/{job.id}"
+    response.headers["Location"] = f"{settings.root_path.rstrip('/')}/admin/jobs/{job.id}"
     return job
 
 
-def _job_of(worker: Worker, form: _TrainForm) -> Job:
-    check_name_among(form.name, worker.store.names())
-    recipe = None
-    if text := (form.recipe or "").strip():
-        recipe = named_recipe(text) if is_name(text) else Recipe.parse(text)
-    plan = Plan(recipe, worker.catalog.get(form.base) if form.base else None)
-    return Job(
-        name=form.name,
+def _job_of(worker: Worker, form: _TrainForm | _CalibrateForm) -> tuple[Job, Needs]:
+    name = (form.base or "").partition("@")[0] if form.name is None else form.name
+    check_name_among(name, worker.store.names())
+    recipe, calibrates = None, isinstance(form, _CalibrateForm)
+    if isinstance(form, _TrainForm) and (text := (form.recipe or "").strip()):
+        recipe = any_named_recipe(text) if is_name(text) else parse_recipe(text)
+    plan = plan_for(recipe, worker.catalog.get(form.base) if form.base else None, calibrates)
+    job = Job(
+        name=name,
         recipe=recipe.model_dump(mode="json") if recipe else None,
         base=f"{plan.base.name}@{plan.base.version}" if plan.base else None,
-        activate=form.activate,
+        calibrates=calibrates,
+        activate=form.activate is not False,
+        insists=form.activate is True,
     )
+    return job, plan.needs
 
 
 @router.get("/jobs", summary="List the jobs")

@@ -1,23 +1,25 @@
-"""The routes that take images.
+"""The routes that read images.
 
 They read their own query and body: FastAPI's general machinery for that cannot limit a body as it
 streams, and costs more than reading a glyph does.
 """
 
+import asyncio
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from fastapi import APIRouter, Request, Response
 
-from inkmoment.errors import OptionError
 from inkmoment.fields.reader import FieldReader, model_names
 from inkmoment.fields.results import FieldResult
-from inkmoment.reading import reconstruction
+from inkmoment.pages.envelopes.reader import EnvelopeReader
+from inkmoment.pages.envelopes.results import EnvelopeResult
+from inkmoment.pages.forms.reader import FormReader
+from inkmoment.pages.forms.results import FormResult
 from inkmoment.reading.batch import Item
-from inkmoment.reading.extraction import FeatureOptions, extract_features
 from inkmoment.reading.options import Options
-from inkmoment.reading.reconstruction import ReconstructionOptions
+from inkmoment.reading.reader import Reader
 from inkmoment.reading.replies import (
     Features,
     Recognition,
@@ -26,14 +28,31 @@ from inkmoment.reading.replies import (
     to_json,
 )
 from inkmoment.reading.results import Result
+from inkmoment.reading.versions import as_text
+from inkmoment.review.keeping import ReviewOptions, keep
 from inkmoment.service import demand
+from inkmoment.service.access import admin_token
 from inkmoment.service.answering import Reading, answer
-from inkmoment.service.examples import BINARY, BYTES, EXAMPLES, IMAGE_BODY
+from inkmoment.service.examples import EXAMPLES, IMAGE_BODY
 from inkmoment.service.problems import documented
-from inkmoment.service.queries import FieldQuery, GlyphQuery, described, parse_query
-from inkmoment.service.state import reading_worker
+from inkmoment.service.queries import (
+    EnvelopeQuery,
+    FieldQuery,
+    FormQuery,
+    GlyphQuery,
+    TextQuery,
+    described,
+    parse_query,
+)
+from inkmoment.service.state import Worker, reading_worker
+from inkmoment.words.reader import TextReader
+from inkmoment.words.results import TextResult
 
-router = APIRouter(tags=["reading"], responses=documented(400, 401, 404, 408, 413, 415, 422, 503))
+Query = TypeVar("Query", bound=ReviewOptions)
+
+router = APIRouter(
+    tags=["reading"], responses=documented(400, 401, 403, 404, 408, 413, 415, 422, 503)
+)
 
 
 @dataclass
@@ -43,8 +62,29 @@ class FieldRecognition(Recognition):
     results: Sequence[FieldResult]
 
 
-def _route(
-    path: str, summary: str, options: type[Options], reply: type, **content: Any
+@dataclass
+class TextRecognition(Recognition):
+    """`confidence` and `max_error` speak of whole words or lines."""
+
+    results: Sequence[TextResult]
+
+
+@dataclass
+class EnvelopeRecognition(Recognition):
+    """`confidence` and `max_error` cover the choice of the code, and its digits."""
+
+    results: Sequence[EnvelopeResult]
+
+
+@dataclass
+class FormRecognition(Recognition):
+    """`model` and `version` list those of the fields, and `rejection` is their strictest."""
+
+    results: Sequence[FormResult]
+
+
+def route(
+    router: APIRouter, path: str, summary: str, options: type[Options], reply: type, **content: Any
 ) -> Callable[..., Any]:
     return router.post(
         path,
@@ -60,32 +100,27 @@ def _route(
     )
 
 
-@_route("/recognize", "Read characters or words", GlyphQuery, Recognition)
+@route(router, "/recognize", "Read characters or words", GlyphQuery, Recognition)
 async def recognize(request: Request) -> Response:
     """Reads the one character or word on each page. One bad file does not fail the rest."""
-    worker = reading_worker(request)
-    options = parse_query(GlyphQuery, request.scope["query_string"])
+    worker, options = _asked(request, GlyphQuery)
     recognizer = await worker.recognizer(options.model)
-    rejection = recognizer.rejection(options)
     is_upright, top = options.rotation == "upright", min(options.top, len(recognizer.labels))
     seconds = demand.GLYPH_SECONDS if is_upright else demand.TURNED_GLYPH_SECONDS
-
-    def reply(results: list[Result]) -> Response:
-        worker.metrics.note_results(recognizer.name, "glyph", results)
-        return _reply(Recognition(recognizer.name, recognizer.version, results, rejection))
+    reading = _reading(worker, recognizer, options, seconds, top)
 
     async def read_thumbnail(item: Item) -> Response:
-        return reply([await worker.gatherer.read(recognizer, options, item)])
+        result = await worker.gatherer.read(recognizer, options, item)
+        return _reply(worker, recognizer, options, [item], [result])
 
-    reading = Reading(
-        lambda items: demand.of_reading(items, seconds, top),
-        lambda items: reply(recognizer.read_items(items, options)),
-        read_thumbnail if is_upright else None,
-    )
+    recognizer.rejection(options)  # A bad option is refused before the body is read.
+    if is_upright and not options.keeps:
+        reading.read_thumbnail = read_thumbnail
     return await answer(request, worker, reading)
 
 
-@_route(
+@route(
+    router,
     "/recognize/field",
     "Read a postal code, a number or a name in boxes",
     FieldQuery,
@@ -94,76 +129,92 @@ async def recognize(request: Request) -> Response:
 async def recognize_field(request: Request) -> Response:
     """Reads one line of separate digits on each page, in boxes or free; or with a model of letters,
     one letter to a box. `model` may list several models of digits, with commas."""
-    worker = reading_worker(request)
-    options = parse_query(FieldQuery, request.scope["query_string"])
-    names = model_names(options.model) if options.model else [options.model]
-    reader = FieldReader([await worker.recognizer(name) for name in names], worker.directories)
-    seconds = demand.FIELD_SECONDS * len(names) * (1 if options.rotation == "upright" else 3)
-
-    def read(items: list[Item]) -> Response:
-        results, rejection = reader.read_items(items, options), reader.rejection(options)
-        first = reader.name.partition(",")[0]
-        for name in {result.model or first for result in results}:
-            own = [result for result in results if (result.model or first) == name]
-            worker.metrics.note_results(name, "field", own)
-        return _reply(FieldRecognition(reader.name, reader.version, results, rejection))
-
-    reading = Reading(lambda items: demand.of_reading(items, seconds), read)
+    worker, options = _asked(request, FieldQuery)
+    reader = await _field_reader(worker, options.model)
+    looks = len(reader.recognizers) * (1 if options.rotation == "upright" else 3)
+    reading = _reading(worker, reader, options, demand.FIELD_SECONDS * looks)
     return await answer(request, worker, reading)
 
 
-@_route("/features", "Compute moments", FeatureOptions, Features)
-async def features(request: Request) -> Response:
-    """Gives each page's `values` in the order of `names`: by n, then by m from 0."""
-    worker = reading_worker(request)
-    options = parse_query(FeatureOptions, request.scope["query_string"])
-    model = None if options.model is None else (await worker.recognizer(options.model)).model
-    reading = Reading(
-        lambda items: demand.of_features(items, options, model, worker.settings),
-        lambda items: _reply(Features(*extract_features(items, options, model, worker.settings))),
-        stretch=options.preprocess,
-    )
-    return await answer(request, worker, reading)
+@route(router, "/recognize/text", "Read a word, freely or from a list", TextQuery, TextRecognition)
+async def recognize_text(request: Request) -> Response:
+    """Reads one word, or a short line of joined writing, on each page."""
+    worker, options = _asked(request, TextQuery)
+    reader = TextReader(as_text(await worker.version(options.model)), worker.lexicons)
+    return await answer(request, worker, _reading(worker, reader, options, demand.TEXT_SECONDS))
 
 
-@_route(
-    "/reconstruct",
-    "Rebuild a glyph from its moments",
-    ReconstructionOptions,
-    Reconstructions,
-    **{"image/png": {"schema": BINARY}, BYTES: {"schema": BINARY}},
+@route(
+    router,
+    "/recognize/envelope",
+    "Find and read an envelope's postal code",
+    EnvelopeQuery,
+    EnvelopeRecognition,
 )
-async def reconstruct(request: Request) -> Response:
-    """Answers one image with a PNG; with `format=json`, a batch with images and their errors.
-
-    The JSON is a `Reconstructions`. With `Accept: application/octet-stream`, either has that type.
-    """
-    worker = reading_worker(request)
-    options = parse_query(ReconstructionOptions, request.scope["query_string"])
-
-    def estimate(items: list[Item]) -> demand.Demand:
-        if options.format == "png" and len(items) > 1:
-            raise OptionError(
-                f"A PNG shows one image, and {len(items)} were sent. Add format=json."
-            )
-        return demand.of_reconstructions(items, options, worker.settings)
-
-    def read(items: list[Item]) -> Response:
-        # One at a time, so that it gives way between them, and never has two bases alive.
-        results = [
-            reconstruction.reconstruct([item], options, worker.settings)[0] for item in items
-        ]
-        if options.format == "json":
-            return _reply(Reconstructions(results))
-        raise_if_all_failed(results)
-        return Response(reconstruction.reconstruction_png(results[0]), media_type="image/png")
-
-    reply = await answer(request, worker, Reading(estimate, read, stretch=options.preprocess))
-    if request.headers.get("accept") == BYTES:
-        reply.headers["content-type"] = BYTES
-    return reply
+async def recognize_envelope(request: Request) -> Response:
+    """Reads the destination's code on each whole envelope, card or label, lying any way up. It
+    needs one of `length`, `format` and `directory`."""
+    worker, options = _asked(request, EnvelopeQuery)
+    reader = EnvelopeReader(await _field_reader(worker, options.model))
+    reading = _reading(worker, reader, options, demand.ENVELOPE_SECONDS, 0, demand.PAGE_BYTES)
+    return await answer(request, worker, reading)
 
 
-def _reply(document: Recognition | Features | Reconstructions) -> Response:
+@route(router, "/recognize/form", "Read a whole form by its template", FormQuery, FormRecognition)
+async def recognize_form(request: Request) -> Response:
+    """Aligns each page to the template's blank, and reads every field."""
+    worker, options = _asked(request, FormQuery)
+    reader = FormReader(options.template, worker.stock)
+    _, parts = await asyncio.to_thread(reader.parts, options)
+    seconds = demand.FORM_SECONDS + len(parts) * demand.FIELD_SECONDS
+    reading = _reading(worker, reader, options, seconds, 10 * len(parts), demand.PAGE_BYTES)
+    return await answer(request, worker, reading)
+
+
+def json_reply(document: Recognition | Features | Reconstructions) -> Response:
     raise_if_all_failed(document.results)
     return Response(to_json(document), media_type="application/json")
+
+
+def _asked(request: Request, query: type[Query]) -> tuple[Worker, Query]:
+    worker = reading_worker(request)
+    options = parse_query(query, request.scope["query_string"])
+    if options.keeps:
+        admin_token(worker.settings)  # Else nobody could ever see or delete what is kept.
+    return worker, options
+
+
+async def _field_reader(worker: Worker, model: str | None) -> FieldReader:
+    names = model_names(model) if model else [model]
+    return FieldReader([await worker.recognizer(name) for name in names], worker.directories)
+
+
+def _reading(
+    worker: Worker,
+    reader: Reader[Any, Any],
+    options: ReviewOptions,
+    seconds: float,
+    alternatives: int = 0,
+    working: int = 0,
+) -> Reading:
+    seconds += options.keeps * demand.KEEPING_SECONDS
+    return Reading(
+        lambda items: demand.of_reading(items, seconds, alternatives, working),
+        lambda items: _reply(worker, reader, options, items, reader.read_items(items, options)),
+    )
+
+
+def _reply(
+    worker: Worker,
+    reader: Reader[Any, Any],
+    options: ReviewOptions,
+    items: list[Item],
+    results: list[Result],
+) -> Response:
+    name = reader.template if isinstance(reader, FormReader) else reader.name.partition(",")[0]
+    worker.metrics.note_results(name, reader.kind, results)
+    kept = keep(worker.review, reader, options, items, results) if options.keeps else None
+    if kept:
+        worker.metrics.note_kept(kept)
+    rejection = reader.rejection(options)
+    return json_reply(Recognition(reader.name, reader.version, results, rejection, kept))

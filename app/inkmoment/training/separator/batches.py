@@ -17,7 +17,9 @@ _SHAPES = {
     ("cell", 40, 32): 3,
     ("cell", 64, 64): 3,
     ("cell", 40, 56): 2,
-    ("cell", 40, 104): 2,
+    ("cell", 40, 104): 3,
+    ("cell", 56, 96): 3,
+    ("cell", 56, 144): 4,
     ("tight_crop", 40, 16): 1.2,
     ("tight_crop", 40, 24): 3.5,
     ("tight_crop", 40, 32): 1.5,
@@ -33,7 +35,7 @@ _SHAPES = {
     ("strip", 64, 288): 10,
     ("strip", 80, 112): 6,
     ("strip", 80, 176): 11,
-    ("page", 136, 136): 11,
+    ("page", 136, 136): 14,
 }
 _PIXELS = 56_000  # in a batch
 _FINER = 2  # A sheet is drawn this many times finer than the network sees it.
@@ -60,21 +62,21 @@ def new_batch(scenes: Scenes) -> Batch:
     for _ in range(round(_PIXELS / (height * width))):
         scene = getattr(scenes, layout)(_FINER * height, _FINER * width)
         if layout == "page" or (layout == "strip" and chance.happens(0.08)):
-            scene = _turned(scene, chance.choice((0, 0, 1, 2, 3)) if layout == "page" else 2)
+            scene = turned(scene, chance.choice((0, 0, 1, 2, 3)) if layout == "page" else 2)
         light = chance.happens(_LIGHT_ON_DARK * (2.5 if layout == "tight_crop" else 1))
         pixels = resized(255 - scene.pixels if light else scene.pixels, height, width)
-        rows.append((planes(pixels).astype(np.float16), *_targets(scene, height, width), light))
+        rows.append((planes(pixels).astype(np.float16), *targets(scene, height, width), light))
     inputs, ink, maps, inverted = map(np.array, zip(*rows, strict=True))
     return Batch(inputs, ink, maps, inverted, "strip" in layout or layout == "page")
 
 
-def _turned(scene: Scene, turns: int) -> Scene:
+def turned(scene: Scene, turns: int) -> Scene:
     images = scene.pixels, scene.ink, scene.ruling, scene.boxes
     pixels, ink, ruling, boxes = (np.ascontiguousarray(np.rot90(own, turns)) for own in images)
     return Scene(pixels, ink, ruling, boxes, scene.cluttered)
 
 
-def _targets(scene: Scene, height: int, width: int) -> tuple[Pixels, Pixels]:
+def targets(scene: Scene, height: int, width: int) -> tuple[Pixels, Pixels]:
     ink = resized(scene.ink, height, width)
     if (inked := ink[ink > 20]).size:  # A pen finer than a pixel is still a whole stroke.
         ink = cv2.convertScaleAbs(ink, alpha=255 / np.quantile(inked, 0.9))

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import torch
@@ -36,10 +36,9 @@ class Trainable:
         self._look = look
         self.parameters: dict[str, torch.Tensor] = {}
         for name, layer in LAYERS[look].items():
-            shape = layer.outputs, layer.inputs, layer.kernel, layer.kernel
             # There is no normalising layer, so what is added to a signal starts small.
             gain = 1.2 if name.startswith("down") else 0.5
-            weights = torch.randn(shape) * gain / math.sqrt(math.prod(shape[1:]))
+            weights = torch.randn(layer.shape) * gain / math.sqrt(math.prod(layer.shape[1:]))
             biases = torch.full((layer.outputs,), -2.5 * (name in _HEADS))
             self.parameters[f"{look}.{name}.weights"] = weights
             self.parameters[f"{look}.{name}.biases"] = biases
@@ -65,6 +64,31 @@ class Trainable:
         return functional.interpolate(signal, scale_factor=2)[..., : like.shape[2], : like.shape[3]]
 
 
+class Descent:
+    """Moves the networks along their gradients, at the pace that each of the `steps` has."""
+
+    def __init__(self, networks: Sequence[Trainable], steps: range) -> None:
+        torch.set_num_threads(1)
+        torch.set_flush_denormal(True)
+        self._networks, self._steps = networks, steps
+        parameters = {name: own for each in networks for name, own in each.parameters.items()}
+        inner = [n for n in parameters if n.endswith("weights") and n.split(".")[1] not in _HEADS]
+        self._optimisers = (
+            Muon([parameters[name] for name in inner], _RATE),
+            torch.optim.Adam([own for n, own in parameters.items() if n not in inner], _BIAS_RATE),
+        )
+
+    def step(self, step: int) -> None:
+        for network in self._networks:
+            torch.nn.utils.clip_grad_norm_(network.parameters.values(), 1.0)
+        start, stop = self._steps.start, self._steps.stop
+        pace = min(1, (step + 1 - start) / _WARM_UP, (1 - step / stop) / _COOLING)
+        for optimiser, rate in zip(self._optimisers, (_RATE, _BIAS_RATE), strict=True):
+            optimiser.param_groups[0]["lr"] = pace * rate
+            optimiser.step()
+            optimiser.zero_grad()
+
+
 def fit_network(
     scenes: Scenes,
     steps: range,
@@ -74,15 +98,8 @@ def fit_network(
     """`report` is given the step, the mean losses and the arrays, now and then.
     `start` holds arrays to go on from."""
     torch.manual_seed(0)
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
     first, second = Trainable("first", start), Trainable("second", start)
-    parameters = first.parameters | second.parameters
-    inner = [n for n in parameters if n.endswith("weights") and n.split(".")[1] not in _HEADS]
-    optimisers = (
-        Muon([parameters[name] for name in inner], _RATE),
-        torch.optim.Adam([own for n, own in parameters.items() if n not in inner], _BIAS_RATE),
-    )
+    parameters, descent = first.parameters | second.parameters, Descent([first, second], steps)
     kept: deque[Batch] = deque(maxlen=_KEPT_BATCHES)
     means: defaultdict[str, float] = defaultdict(float)
     for step in steps:
@@ -91,21 +108,21 @@ def fit_network(
         for batch in kept[-1] if is_new else scenes.chance.choice(kept), scenes.chance.choice(kept):
             for name, loss in _learn(first, second, batch).items():
                 means[name] += loss / (2 * _REPORT_EVERY)
-        for network in (first, second):
-            torch.nn.utils.clip_grad_norm_(network.parameters.values(), 1.0)
-        pace = min(1, (step + 1 - steps.start) / _WARM_UP, (1 - step / steps.stop) / _COOLING)
-        for optimiser, rate in zip(optimisers, (_RATE, _BIAS_RATE), strict=True):
-            optimiser.param_groups[0]["lr"] = pace * rate
-            optimiser.step()
-            optimiser.zero_grad()
+        descent.step(step)
         if (step + 1) % _REPORT_EVERY == 0:
-            report(step + 1, means, _arrays(parameters))
+            report(step + 1, means, arrays_of(parameters))
             means.clear()
-    return _arrays(parameters)
+    return arrays_of(parameters)
 
 
-def _arrays(parameters: dict[str, torch.Tensor]) -> dict[str, Floats]:
+def arrays_of(parameters: dict[str, torch.Tensor]) -> dict[str, Floats]:
     return {name: own.detach().contiguous().numpy().copy() for name, own in parameters.items()}
+
+
+def truth_of(batch: Batch) -> torch.Tensor:
+    """In the order of the last layer's channels."""
+    ink = functional.pixel_unshuffle(torch.from_numpy(batch.ink)[:, None], 2)
+    return torch.cat([ink, torch.from_numpy(batch.maps)], 1) / 255
 
 
 def _learn(first: Trainable, second: Trainable, batch: Batch) -> dict[str, float]:
@@ -113,8 +130,7 @@ def _learn(first: Trainable, second: Trainable, batch: Batch) -> dict[str, float
     planes = torch.from_numpy(batch.planes).float()
     maps, polarity = forward(first, planes.permute(0, 3, 1, 2))
     light = torch.from_numpy(batch.light).float()
-    ink = functional.pixel_unshuffle(torch.from_numpy(batch.ink)[:, None], 2)
-    truth = torch.cat([ink, torch.from_numpy(batch.maps)], 1) / 255
+    truth = truth_of(batch)
     # An inverted scene need only be known for one: it is then turned back, and looked at again.
     each = _losses(maps, truth, batch.has_rows) * (1 - light)
     loss = each.mean() + _POLARITY * _entropy(polarity.flatten(), light)

@@ -7,7 +7,6 @@ import numpy as np
 
 from inkmoment.arrays import Pixels
 from inkmoment.datasets.archive import open_files
-from inkmoment.datasets.idx import holds_idx, read_idx
 from inkmoment.datasets.listing import list_entries
 from inkmoment.datasets.sources import find_dataset
 from inkmoment.imaging.decode import open_pages
@@ -28,10 +27,13 @@ CHARACTERS = {
     "omniglot-gurmukhi-train": 1,
     "gurmukhi-digits-train": 1,
 }
-WORDS = {"poh-words-train": 1500, "poh-amounts-train": 341}
+WORDS = {"poh-words-train": 3000, "poh-amounts-train": 341}
+LINES = {"khatt-train": 700}  # Scans of neat joined writing, which is the most like print.
 _GROUP = 600  # specimens
 _LARGEST = 72  # pixels: no scene draws a character much taller
 _WORD_HEIGHT = 1.25  # against a character's, for its ascenders and descenders
+_PIECE, _WIDEST_WORD = 1.5, 5  # times the height
+_PAPER = 40  # Fainter marks are none.
 
 _ARABIC_FONTS = (
     "Amiri-Bold.ttf",
@@ -77,9 +79,25 @@ def load_handwriting(settings: Settings) -> Handwriting:
         Specimen(ink, _WORD_HEIGHT)
         for name, count in WORDS.items()
         for ink in islice(clean_inks(name, settings), count)
-        if ink.shape[1] < 5 * len(ink)
+        if ink.shape[1] < _WIDEST_WORD * len(ink)
+    ]
+    words += [
+        Specimen(piece, _WORD_HEIGHT)
+        for name, count in LINES.items()
+        for marks in islice(clean_scans(name, settings), count)
+        for piece in pieces_of_line(marks)
     ]
     return Handwriting(groups, words)
+
+
+def pieces_of_line(marks: Pixels) -> Iterator[Pixels]:
+    """A word or two each: the line is cut wherever paper runs through it, far enough on."""
+    start = 0
+    for column in np.flatnonzero(marks.max(axis=0) < _PAPER).tolist():
+        if column - start > _PIECE * len(marks):
+            piece, start = trimmed(marks[:, start:column]), column
+            if len(piece) > len(marks) / 3 and piece.shape[1] < _WIDEST_WORD * len(piece):
+                yield piece
 
 
 def clean_inks(name: str, settings: Settings) -> Iterator[Pixels]:
@@ -94,9 +112,6 @@ def clean_scans(name: str, settings: Settings) -> Iterator[Pixels]:
 
 def _images(name: str, settings: Settings) -> Iterator[Pixels]:
     path, rng = find_dataset(name, settings), np.random.default_rng(0)
-    if holds_idx(path):
-        yield from read_idx(path)[0]
-        return
     limits = Limits.of(settings)
     with open_files(path, settings) as files:
         entries = list_entries(files)

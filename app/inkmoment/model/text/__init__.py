@@ -1,0 +1,1 @@
+"""A model of joined writing: its recipe, its alphabet and its network."""

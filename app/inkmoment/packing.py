@@ -1,0 +1,26 @@
+"""Arrays and their description as one safetensors file, which is used in place, with no copy."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import safetensors.numpy
+
+from inkmoment.arrays import Ints
+
+_KEY = "inkmoment"
+
+
+def packed(arrays: dict[str, Ints], description: Mapping[str, Any]) -> bytes:
+    return safetensors.numpy.save(arrays, {_KEY: json.dumps(description)})
+
+
+def unpacked(data: memoryview) -> tuple[dict[str, memoryview], dict[str, Any]]:
+    """The bytes of each array, and the description."""
+    body = 8 + int.from_bytes(data[:8], "little")
+    header = json.loads(bytes(data[8:body]))
+    description = json.loads(header.pop("__metadata__")[_KEY])
+    if body + max(array["data_offsets"][1] for array in header.values()) != len(data):
+        raise ValueError("it is cut short")
+    views = {name: data[body:][slice(*array["data_offsets"])] for name, array in header.items()}
+    return views, description

@@ -1,0 +1,1 @@
+"""Whole pages: envelopes, and forms with their templates."""

@@ -1,0 +1,1 @@
+"""Find the destination's postal code on a whole envelope."""

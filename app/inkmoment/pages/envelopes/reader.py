@@ -1,0 +1,170 @@
+"""Read the destination's postal code on a whole envelope."""
+
+import math
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from functools import partial
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from inkmoment.arrays import Box
+from inkmoment.errors import OptionError
+from inkmoment.fields.choosing import reads_digits
+from inkmoment.fields.reader import FieldReader, Rules, settle
+from inkmoment.fields.results import FieldResult
+from inkmoment.imaging.decode import ImageInput
+from inkmoment.imaging.page import Page
+from inkmoment.ink.view import Viewer
+from inkmoment.model.model import Rotation
+from inkmoment.pages.envelopes.candidates import Candidate, box_in_picture, read_runs, shortlist
+from inkmoment.pages.envelopes.deciding import decide
+from inkmoment.pages.envelopes.finder import log_odds
+from inkmoment.pages.envelopes.options import EnvelopeOptions
+from inkmoment.pages.envelopes.proposing import propose
+from inkmoment.pages.envelopes.results import EnvelopeResult, OtherCode
+from inkmoment.pages.envelopes.survey import Survey, survey
+from inkmoment.pages.planar import mapped, scaling, upright_box
+from inkmoment.reading import decision
+from inkmoment.reading.batch import Item, examine
+from inkmoment.reading.reader import Reader
+from inkmoment.reading.results import Cause, Rejection
+
+_SIDES = 1500, 3200  # pixels of a picture's longer side: the least decoded, and the most kept
+_PLAIN = 24  # grey levels. A picture whose range is less shows nothing at all.
+_SUREST = 14  # log-odds
+_SETTLED, _SEEN = 0.9, 0.3  # chances: that no other code is the one; that the best is a code at all
+
+_NO_CODE = Cause("no_code", "No code of this length was found where a destination's would be.")
+_SEVERAL = Cause("several_codes", "Their boxes and places do not say which is the destination's.")
+
+
+class _Sighting(NamedTuple):
+    candidates: list[Candidate]
+    size: tuple[int, int]  # of the page
+
+
+class EnvelopeReader(Reader[EnvelopeOptions, EnvelopeResult]):
+    """Finds and reads the destination's code, with the models of a `FieldReader`.
+
+    >>> EnvelopeReader.load("persian-digits").recognize(["letter.jpg"], format="ir")[0].ascii
+    '1193653471'
+    """
+
+    kind, options_type = "envelope", EnvelopeOptions
+
+    def __init__(self, fields: FieldReader) -> None:
+        if not all(reads_digits(own.model) for own in fields.recognizers):
+            raise OptionError(
+                f"Envelopes are read with models of digits, and {fields.name} is not."
+            )
+        self._fields, self.name, self.version = fields, fields.name, fields.version
+
+    @classmethod
+    def load(cls, model: str | os.PathLike[str] | None = None) -> Self:
+        """As `FieldReader.load`."""
+        return cls(FieldReader.load(model))
+
+    def recognize(
+        self,
+        images: ImageInput | Iterable[ImageInput],
+        *,
+        top: int = 3,
+        max_error: float | None = None,
+        min_confidence: float | None = None,
+        only: str | Sequence[str] | None = None,
+        length: int | None = None,
+        format: str | None = None,
+        directory: str | None = None,
+        rotation: Rotation = "any",
+        region: str | Sequence[float] | None = None,
+    ) -> list[EnvelopeResult]:
+        """As `FieldReader.recognize`, with a result for the envelope on each page. It needs one of
+        `length`, `format` and `directory`."""
+        return self._recognize(
+            images,
+            top=top,
+            max_error=max_error,
+            min_confidence=min_confidence,
+            only=only,
+            length=length,
+            format=format,
+            directory=directory,
+            rotation=rotation,
+            region=region,
+        )
+
+    def rejection(self, options: EnvelopeOptions) -> Rejection | None:
+        return self._fields.rejection(options)
+
+    def _read_pages(self, items: Iterable[Item], options: EnvelopeOptions) -> list[EnvelopeResult]:
+        rules, results = self._fields.rules(options), []
+        look = partial(self._look, rules, options.rotation)
+        for item in items:  # A candidate holds its whole survey, so none is kept for long.
+            outcomes, found = examine([item], EnvelopeResult, look)
+            results += outcomes
+            for result, sighting in found:
+                _settle(result, sighting, rules)
+        return results
+
+    def _look(self, rules: Rules, rotation: Rotation, page: Page) -> _Sighting | None:
+        viewer = Viewer(page)
+        pixels = viewer.view(viewer.whole, _SIDES[1], _SIDES[0]).pixels
+        size = page.width, page.height
+        if (found := survey(pixels)) is None:
+            return (
+                None
+                if np.ptp(pixels[::3, ::3], axis=(0, 1)).max() < _PLAIN
+                else _Sighting([], size)
+            )
+        ways = [own for own in (found, found.upside_down()) if rotation == "any" or not _angle(own)]
+        runs = propose(ways, [own.model for own in self._fields.recognizers], rules.lengths)
+        if not runs:
+            return _Sighting([], size)
+        listed = shortlist(runs, log_odds("glance", np.array([run.measures for run in runs])))
+        candidates = read_runs(pixels, listed, self._fields, rules)
+        for own in candidates:
+            own.odds = min(_SUREST, float(log_odds("verdict", own.measures)))
+            own.to_picture = (
+                scaling(size[0] / pixels.shape[1], size[1] / len(pixels)) @ own.to_picture
+            )
+            own.result.place(partial(_on_page, own, size))
+        return _Sighting(candidates, size)
+
+
+def _on_page(candidate: Candidate, size: tuple[int, int], box: Box) -> Box:
+    return upright_box(box_in_picture(candidate, box), *size)
+
+
+def _angle(found: Survey) -> float:
+    """The nearest quarter turn to that by which the envelope lies turned anticlockwise."""
+    width, height = found.size
+    start, end = mapped(found.to_picture, np.array(((0, height / 2), (width, height / 2))))
+    quarters = round(math.atan2(start[1] - end[1], end[0] - start[0]) / (math.pi / 2))
+    return (0.0, 90.0, 180.0, -90.0)[quarters % 4]
+
+
+def _settle(result: EnvelopeResult, sighting: _Sighting, rules: Rules) -> None:
+    result.status, result.confidence, result.reason = "rejected", 0.0, _NO_CODE
+    if not sighting.candidates:
+        return
+    chosen, chance, unrivalled, others = decide(sighting.candidates)
+    is_seen = chance > _SEEN * unrivalled
+    if not is_seen and chosen.odds > 0:
+        others = [chosen, *others]
+    for own in (other.result for other in others):
+        if own.text and own.ascii and own.box:
+            result.others.append(OtherCode(own.text, own.ascii, own.confidence or 0, own.box))
+    if not is_seen:
+        return
+    for field in fields(FieldResult):
+        if field.name not in ("source", "page"):
+            setattr(result, field.name, getattr(chosen.result, field.name))
+    result.angle = _angle(chosen.run.survey)
+    for alternative in result.alternatives:
+        alternative.confidence = float(decision.reported(np.array(chance * alternative.confidence)))
+    result.confidence = next((own.confidence for own in result.alternatives), 0.0)
+    if unrivalled < _SETTLED and others:
+        result.reason = _SEVERAL
+    settle(result, rules)

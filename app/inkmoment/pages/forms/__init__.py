@@ -1,0 +1,1 @@
+"""Align a filled form to its blank, and read its fields."""

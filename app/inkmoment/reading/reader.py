@@ -1,0 +1,68 @@
+"""The one way from images to results, which every kind of reader takes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar, Generic, TypeVar
+
+from inkmoment.arrays import Box, Pixels
+from inkmoment.errors import OptionError
+from inkmoment.imaging.page import Limits, Page
+from inkmoment.ink.view import Viewer
+from inkmoment.reading.batch import Item, named, open_items
+from inkmoment.reading.options import DecisionOptions
+from inkmoment.reading.results import Kind, Rejection, Result
+from inkmoment.settings import load_settings
+
+ItsOptions = TypeVar("ItsOptions", bound=DecisionOptions)
+ItsResult = TypeVar("ItsResult", bound=Result)
+
+
+class Reader(ABC, Generic[ItsOptions, ItsResult]):
+    """`name` and `version` are those of its model, or of its models with commas between."""
+
+    kind: ClassVar[Kind]
+    options_type: type[ItsOptions]
+    name: str
+    version: str
+
+    @abstractmethod
+    def rejection(self, options: ItsOptions) -> Rejection | None:
+        """The threshold that these options come to."""
+
+    @abstractmethod
+    def _read_pages(self, items: Iterable[Item], options: ItsOptions) -> list[ItsResult]:
+        """A bad option is refused before any work. The items go through `examine`."""
+
+    def read_items(self, items: Iterable[Item], options: ItsOptions) -> list[ItsResult]:
+        if (region := options.region) is None:
+            return self._read_pages(items, options)
+        results = self._read_pages((cropped(item, region) for item in items), options)
+        for result in results:
+            result.place(partial(_shifted, region))
+        return results
+
+    def _recognize(self, images: Any, **values: Any) -> list[ItsResult]:
+        options = self.options_type.parse(values)
+        return self.read_items(open_items(named(images), Limits.of(load_settings())), options)
+
+
+def cropped(item: Item, region: Box) -> Item:
+    """As much of the region as lies on its page."""
+    if not isinstance(page := item.page, Page):
+        return item
+    x, y, width, height = region
+    window = x, y, min(width, page.width - x), min(height, page.height - y)
+    if min(window[2:]) <= 0:
+        detail = f"Option 'region' lies outside the page, which is {page.width} x {page.height}."
+        return replace(item, page=OptionError(detail))
+
+    def read(side: int) -> Pixels:
+        return Viewer(page).view(window, max(page.width, page.height), side).pixels
+
+    return replace(item, page=Page(*window[2:], read, page.footprint))
+
+
+def _shifted(region: Box, box: Box) -> Box:
+    return region[0] + box[0], region[1] + box[1], box[2], box[3]

@@ -1,0 +1,78 @@
+"""The routes that give an image's moments, and rebuild it from them."""
+
+from fastapi import APIRouter, Request, Response
+
+from inkmoment.errors import OptionError
+from inkmoment.reading import reconstruction
+from inkmoment.reading.batch import Item
+from inkmoment.reading.extraction import FeatureOptions, extract_features
+from inkmoment.reading.reconstruction import ReconstructionOptions
+from inkmoment.reading.replies import (
+    Features,
+    Reconstructions,
+    raise_if_all_failed,
+)
+from inkmoment.service import demand
+from inkmoment.service.answering import Reading, answer
+from inkmoment.service.examples import BINARY, BYTES
+from inkmoment.service.problems import documented
+from inkmoment.service.queries import parse_query
+from inkmoment.service.routes.reading import json_reply, route
+from inkmoment.service.state import reading_worker
+
+router = APIRouter(tags=["reading"], responses=documented(400, 401, 404, 408, 413, 415, 422, 503))
+
+
+@route(router, "/features", "Compute moments", FeatureOptions, Features)
+async def features(request: Request) -> Response:
+    """Gives each page's `values` in the order of `names`: by n, then by m from 0."""
+    worker = reading_worker(request)
+    options = parse_query(FeatureOptions, request.scope["query_string"])
+    model = None if options.model is None else (await worker.recognizer(options.model)).model
+    reading = Reading(
+        lambda items: demand.of_features(items, options, model, worker.settings),
+        lambda items: json_reply(
+            Features(*extract_features(items, options, model, worker.settings))
+        ),
+        stretch=options.preprocess,
+    )
+    return await answer(request, worker, reading)
+
+
+@route(
+    router,
+    "/reconstruct",
+    "Rebuild a glyph from its moments",
+    ReconstructionOptions,
+    Reconstructions,
+    **{"image/png": {"schema": BINARY}, BYTES: {"schema": BINARY}},
+)
+async def reconstruct(request: Request) -> Response:
+    """Answers one image with a PNG; with `format=json`, a batch with images and their errors.
+
+    The JSON is a `Reconstructions`. With `Accept: application/octet-stream`, either has that type.
+    """
+    worker = reading_worker(request)
+    options = parse_query(ReconstructionOptions, request.scope["query_string"])
+
+    def estimate(items: list[Item]) -> demand.Demand:
+        if options.format == "png" and len(items) > 1:
+            raise OptionError(
+                f"A PNG shows one image, and {len(items)} were sent. Add format=json."
+            )
+        return demand.of_reconstructions(items, options, worker.settings)
+
+    def read(items: list[Item]) -> Response:
+        # One at a time, so that it gives way between them, and never has two bases alive.
+        results = [
+            reconstruction.reconstruct([item], options, worker.settings)[0] for item in items
+        ]
+        if options.format == "json":
+            return json_reply(Reconstructions(results))
+        raise_if_all_failed(results)
+        return Response(reconstruction.reconstruction_png(results[0]), media_type="image/png")
+
+    reply = await answer(request, worker, Reading(estimate, read, stretch=options.preprocess))
+    if request.headers.get("accept") == BYTES:
+        reply.headers["content-type"] = BYTES
+    return reply

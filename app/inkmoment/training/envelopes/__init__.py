@@ -1,0 +1,1 @@
+"""Fit the networks that find a code on an envelope, on drawn envelopes."""

@@ -1,0 +1,124 @@
+"""A new version with a model's own weights, and thresholds that come from an operator's scans."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from inkmoment.datasets.dataset import Dataset, LabelledField, load_with_fields
+from inkmoment.datasets.entries import Entry
+from inkmoment.datasets.listing import FEWEST_LINES, Needs, check_count
+from inkmoment.errors import DatasetError
+from inkmoment.evaluation.characters import evaluate, in_model_labels
+from inkmoment.evaluation.judges import FieldJudge
+from inkmoment.evaluation.measures import Evaluation, skipped_report
+from inkmoment.evaluation.readings import evaluate_cases
+from inkmoment.fields.letters import reads_letters
+from inkmoment.fields.options import FieldOptions
+from inkmoment.fields.reader import FieldReader
+from inkmoment.imaging.page import Limits
+from inkmoment.model.file import AnyModel, dump_model, parse_model
+from inkmoment.model.manifest import Calibration
+from inkmoment.model.model import Model
+from inkmoment.model.text.model import TextModel
+from inkmoment.parallel import Progress
+from inkmoment.reading.recognizer import Recognizer
+from inkmoment.reading.versions import Version
+from inkmoment.settings import Settings
+from inkmoment.training.calibrating import Check, calibrate
+from inkmoment.training.calibrating_fields import Outcome, field_calibration
+from inkmoment.training.text.material import load_lines
+from inkmoment.training.text.train import calibrate_and_measure
+
+
+@dataclass
+class CalibrationPlan:
+    base: Version[AnyModel]
+    needs: Needs = "calibration"
+
+
+def recalibrate(
+    path: Path, base: Version[AnyModel], settings: Settings, progress: Progress
+) -> tuple[AnyModel, dict[str, Any]]:
+    """The report's figures are of the set itself, under the new thresholds."""
+    started, model = time.monotonic(), parse_model(dump_model(base.model))
+    if isinstance(model, TextModel):
+        dataset = load_lines(path, settings, progress)
+        check_count(len(dataset.samples))
+        progress("calibrating", 0)
+        results, kinds = calibrate_and_measure(model, [], dataset.samples, settings), ["words"]
+    else:
+        dataset = _material(path, model, settings, progress)
+        progress("calibrating", 0)
+        results, kinds = _of_characters(model, dataset, Limits.of(settings))
+    results = results | {"by_writer": False, "trained_on": 0, "calibrated_for": kinds}
+    model.manifest.results, model.manifest.base = results, f"{base.name}@{base.version}"
+    took = {"active": None, "base": None, "seconds": round(time.monotonic() - started, 1)}
+    return model, results | skipped_report(dataset) | took
+
+
+def _material(path: Path, model: Model, settings: Settings, progress: Progress) -> Dataset:
+    def is_field(label: str) -> bool:
+        return reads_letters(model) and len(label) > 1 and label not in model.labels
+
+    dataset = load_with_fields(path, settings, progress, is_field)
+    samples = in_model_labels(model, dataset.samples)
+    dataset.samples = [own for own in samples if own.label in model.labels]
+    dataset.skipped += [
+        (Entry(own.file, own.label), f"The model has no label {own.label!r}.")
+        for own in samples
+        if own.label not in model.labels
+    ]
+    if max(len(dataset.samples), len(dataset.fields)) < FEWEST_LINES and dataset.skipped:
+        entry, reason = dataset.skipped[0]
+        raise DatasetError(
+            f"Too few images can be used. Of the rest, the first is {entry.file!r}: {reason}"
+        )
+    check_count(max(len(dataset.samples), len(dataset.fields)))
+    return dataset
+
+
+def _of_characters(
+    model: Model, dataset: Dataset, limits: Limits
+) -> tuple[dict[str, Any], list[str]]:
+    manifest, results, kinds = model.manifest, {}, []
+    if len(dataset.samples) >= FEWEST_LINES:
+        manifest.field, manifest.field_of_known_length = Calibration(), None
+        calibrate([Check(model, dataset.samples)], limits)
+        results = evaluate(model, dataset.samples).summary()
+        kinds.append("characters")
+    if len(dataset.fields) >= FEWEST_LINES:
+        _calibrate_fields(model, dataset.fields, limits)
+        results = _read(model, dataset.fields, None, limits).summary()
+        kinds.append("fields")
+    return results, kinds
+
+
+def _calibrate_fields(model: Model, fields: Sequence[LabelledField], limits: Limits) -> None:
+    manifest = model.manifest
+    manifest.field, manifest.field_of_known_length = Calibration(), None
+    lengths = [sum(map(str.isalnum, own.label)) for own in fields]
+    free = _outcomes(_read(model, fields, None, limits))
+    told: list[Outcome] = []
+    for length in set(lengths) & set(range(1, 65)):
+        some = [own for own, its in zip(fields, lengths, strict=True) if its == length]
+        told += _outcomes(_read(model, some, length, limits))
+    manifest.field = field_calibration(free, None)
+    manifest.field_of_known_length = field_calibration(
+        told, max(1, round(sum(lengths) / len(lengths)))
+    )
+
+
+def _read(
+    model: Model, fields: Sequence[LabelledField], length: int | None, limits: Limits
+) -> Evaluation:
+    entries = [Entry(own.file, own.label) for own in fields]
+    reader, options = FieldReader(Recognizer(model, "", "")), FieldOptions.parse({"length": length})
+    cases = zip(entries, (own.image for own in fields), strict=True)
+    return evaluate_cases(reader, options, FieldJudge.for_entries(entries), cases, limits)[0]
+
+
+def _outcomes(evaluation: Evaluation) -> list[Outcome]:
+    rows = zip(evaluation.answers, evaluation.confidences, evaluation.correct, strict=True)
+    return [Outcome(max(sure, 1e-6), bool(is_right)) for answer, sure, is_right in rows if answer]

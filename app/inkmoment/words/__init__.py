@@ -1,0 +1,1 @@
+"""Read joined writing, freely or from a list."""
