@@ -4,8 +4,7 @@ import cv2
 import numpy as np
 import pytest
 
-from inkmoment import Recognizer
-from inkmoment.datasets.idx import read_idx
+from inkmoment import Recognizer, Workspace
 from inkmoment.synthesis import noise, scribbles
 from tests import scans
 from tests.samples import public
@@ -70,8 +69,9 @@ def test_the_promise_is_kept(datasets, model, name, promise, floor):
 
 
 def test_latin_digits(datasets):
-    images, labels = read_idx(datasets / "mnist", "t10k")
-    assert right(Recognizer.load("latin-digits").recognize(list(images)), labels).mean() >= 0.994
+    figures = Workspace().evaluate(datasets / "mnist", Recognizer.load("latin-digits"))
+    assert figures["samples"] == 10_000
+    assert figures["accuracy"] >= 0.994
 
 
 def test_arabic_letters_give_their_form(datasets):

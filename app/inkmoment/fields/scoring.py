@@ -82,6 +82,10 @@ def _weigh(lattice: Lattice, model: Model, logs: Floats) -> None:
     # Labels that are one digit in two spellings share its weight.
     shapes = np.array([edge.piece.shape for edge in lattice.edges]) + 1e-30
     labels = weights[:, digits] * shapes / (shapes @ np.equal.outer(digits, digits))
+    if lattice.edges[0].cell:
+        # The weigher learnt mostly from free writing. In boxes, the model's view counts as much.
+        both = np.sqrt(labels * shapes)
+        labels = both * (labels.sum(axis=1) / (both.sum(axis=1) + 1e-300))[:, None]
     rows = zip(lattice.edges, labels.tolist(), weights[:, weigher.JUNK :].tolist(), strict=True)
     for edge, own, others in rows:
         edge.labels, (edge.junk, edge.separator, edge.stray) = own, others

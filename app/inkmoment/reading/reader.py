@@ -1,9 +1,10 @@
 """The one way from images to results, which every kind of reader takes."""
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, ClassVar, Generic, TypeVar
 
 from inkmoment.arrays import Box, Pixels
@@ -45,7 +46,14 @@ class Reader(ABC, Generic[ItsOptions, ItsResult]):
 
     def _recognize(self, images: Any, **values: Any) -> list[ItsResult]:
         options = self.options_type.parse(values)
-        return self.read_items(open_items(named(images), Limits.of(load_settings())), options)
+        own = tuple((n, os.environ[n]) for n in os.environ if n.upper().startswith("INKMOMENT_"))
+        return self.read_items(open_items(named(images), _limits(own)), options)
+
+
+@lru_cache(8)
+def _limits(_variables: tuple[tuple[str, str], ...]) -> Limits:
+    """Loading the settings costs more than reading a field, so it waits for a change in them."""
+    return Limits.of(load_settings())
 
 
 def cropped(item: Item, region: Box) -> Item:

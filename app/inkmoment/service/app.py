@@ -28,6 +28,7 @@ from inkmoment.service.routes import (
     models,
     moments,
     pages,
+    preview,
     reading,
     review,
     templates,
@@ -96,6 +97,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     for router in (
         reading.router,
         moments.router,
+        preview.router,
         templates.router,
         health.router,
         models.router,

@@ -178,7 +178,13 @@ class Envelopes:
         chance = self.chance
         text = "".join(chance.choices(sorted(self._pool), k=count))
         inks = [chance.choice(self._pool[label]) for label in text]
-        marks = [(Specimen(ink), len(ink) / DIGIT_HEIGHT) for ink in inks]
+        # Some sets enlarge the dot that is a zero, and it has no centre line to draw again.
+        marks = [
+            (Specimen(ink, may_thin=False), min(len(ink) / DIGIT_HEIGHT, chance.uniform(0.2, 0.35)))
+            if label == "٠"
+            else (Specimen(ink), len(ink) / DIGIT_HEIGHT)
+            for label, ink in zip(text, inks, strict=True)
+        ]
         if is_grouped and chance.happens(0.4):
             is_dash = chance.happens(0.6)
             dash = Specimen(np.full((3, 14), 255 * is_dash, np.uint8), may_thin=False)

@@ -13,6 +13,7 @@ _SIDE = 160  # pixels: the root of the area at which it is sought
 _AREAS = 0.08, 0.93  # of the picture
 _FIT = 0.86
 _EDGE = 7  # grey levels, across a side. Shading has less.
+_SLOPES = 0.06, 0.16, 0.35  # of the light's logarithm: a pale table's edge, and past any shadow's
 _INSET = 0.004  # of its size, so that none of the table is left
 
 
@@ -43,8 +44,8 @@ def _masks(planes: Floats) -> list[Pixels]:
     alike = cv2.threshold(distance, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]
     logs = np.log(planes + 10)
     slope = cv2.morphologyEx(logs, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
-    smooth = (slope.reshape(height, width, -1).max(axis=2) < 0.06).view(np.uint8)
-    return [alike, smooth]
+    steepest = slope.reshape(height, width, -1).max(axis=2)
+    return [alike, *((steepest < limit).view(np.uint8) for limit in _SLOPES)]
 
 
 def _outline(mask: Pixels, planes: Floats) -> Floats | None:

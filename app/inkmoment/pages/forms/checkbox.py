@@ -5,7 +5,6 @@ import math
 import cv2
 import numpy as np
 
-from inkmoment.arrays import Pixels
 from inkmoment.pages.forms.cutout import Cutout
 from inkmoment.pages.planar import darkness
 
@@ -24,8 +23,7 @@ def chance_of_checked(cutout: Cutout) -> float:
     # Of the colours, take the one that the pen darkens most.
     channels = cv2.split(cv2.GaussianBlur(pixels, (0, 0), 1))
     dark = np.max([darkness(own, 2 * len(own) // 3) for own in channels], axis=0)
-    printed = _slid_into_place(cutout.printed, dark)
-    is_print = (printed > _PRINT).view(np.uint8)
+    is_print = (cutout.printed > _PRINT).view(np.uint8)
     is_free = cv2.dilate(is_print, np.ones((2 * _SLIP + 3,) * 2, np.uint8)) == 0
     x, y, width, height = cutout.box
     inside = np.zeros(dark.shape, bool)
@@ -38,9 +36,3 @@ def chance_of_checked(cutout: Cutout) -> float:
     )
     odds = _STEEPNESS * math.log(max(share, _LEAST) / _UNDECIDED)
     return min(_SUREST, max(1 - _SUREST, 1 / (1 + math.exp(-odds))))
-
-
-def _slid_into_place(printed: Pixels, dark: Pixels) -> Pixels:
-    scores = cv2.matchTemplate(dark, printed[_SLIP:-_SLIP, _SLIP:-_SLIP], cv2.TM_CCOEFF)
-    across, down = cv2.minMaxLoc(scores)[3] if printed.max() > _PRINT else (_SLIP, _SLIP)
-    return np.roll(printed, (down - _SLIP, across - _SLIP), (0, 1))

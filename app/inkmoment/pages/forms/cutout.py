@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -21,7 +22,17 @@ _PRINT = 16  # of 255: the darkness of the faintest
 _SLIP = np.ones((5, 5), np.uint8)  # how far the copy's print may lie from the blank's
 _ON_PRINT = 0.85  # of a mark. With so much of it on the blank's print, it is print.
 _RULING = 0.45  # of the box's height: straight print that is longer is ruling
-_SEEN = 0.35  # the correlation with the blank's print, below which something covers the field
+_SEEN = 0.25  # of the darkness of the copy's print: where there is less, the print is not seen
+
+
+class _Care(NamedTuple):
+    reach: int  # pixels by which a field may lie off its place
+    widest: int  # pixels, of a mark
+    shown: float  # the share of its print that must be seen
+
+
+# By whether it is a checkbox, which may be filled in, and whose own frame must not pass for a tick.
+_CARE = {False: _Care(12, 15, 0.5), True: _Care(20, 59, 0.8)}
 
 
 @dataclass
@@ -54,23 +65,50 @@ def cut_out(pixels: Pixels, template: Template, alignment: Alignment, field: For
     )
     printed = darkness(warped(template.grey, stored @ frame, height, width), 15)
     box = round(left), round(top), max(1, round(zoom * wide)), max(1, round(zoom * tall))
+    places = _onto_its_print(pixels, places, printed, care := _CARE[field.kind == "checkbox"])
     cutout = Cutout(sampled(pixels, places), printed, box, places, True)
     corners, slack = cutout.on_photograph(box), 0.01 * len(pixels)
     is_inside = (corners > -slack).all() and (corners < np.add(pixels.shape[1::-1], slack)).all()
-    cutout.is_in_view = bool(is_inside) and _shows_its_print(cutout)
+    cutout.is_in_view = bool(is_inside) and _shows_its_print(cutout, care)
     return cutout
 
 
-def _shows_its_print(cutout: Cutout) -> bool:
+def _onto_its_print(pixels: Pixels, places: Floats, printed: Pixels, care: _Care) -> Floats:
+    """Between landmarks the paper may still bend, so each stretch is slid onto its own ruling."""
+    height, width = printed.shape
+    dark = cv2.GaussianBlur(darkness(grey_of(sampled(pixels, places)), care.widest), (0, 0), 1)
+    dark = np.minimum(dark / np.float32(max(20, 0.8 * np.percentile(dark, 98))), 1)
+    padded, wanted = np.pad(dark, care.reach), printed * (printed > _PRINT) / np.float32(255)
+    offsets = np.arange(-care.reach, care.reach + 1, dtype=np.float32) ** 2
+    farness = 0.25 * np.add.outer(offsets, offsets) / care.reach**2
+    edges = np.linspace(0, width, max(1, round(width / height)) + 1).astype(int).tolist()
+    middles, slips = [], []
+    for left, right in pairwise(edges):
+        if (mass := (part := wanted[:, left:right]).sum()) > 10:
+            covered = cv2.matchTemplate(
+                padded[:, left : right + 2 * care.reach], part, cv2.TM_CCORR
+            )
+            best = cv2.minMaxLoc(covered / mass - farness)[3]
+            if covered[best[::-1]] > 0.5 * mass:
+                middles.append((left + right) / 2)
+                slips.append(np.subtract(best, care.reach))
+    if not slips:
+        return places
+    across, down = (np.interp(np.arange(width), middles, own) for own in np.transpose(slips))
+    rightward, downward = (np.diff(places, axis=axis).mean(axis=(0, 1)) for axis in (1, 0))
+    return np.asarray(places + np.outer(across, rightward) + np.outer(down, downward), np.float32)
+
+
+def _shows_its_print(cutout: Cutout, care: _Care) -> bool:
     """Is there a mark nearly wherever the blank has strong print, in every part of the field?"""
-    dark = cv2.dilate(darkness(grey_of(cutout.pixels), 15), _SLIP)
+    dark = cv2.dilate(darkness(grey_of(cutout.pixels), care.widest), _SLIP)
     strong = cutout.printed > max(100, cutout.printed.max() / 2)
     if strong.sum() < 30:
         return True
-    level = max(10.0, _SEEN * float(np.median(dark[strong])))
+    level = max(10.0, _SEEN * float(np.percentile(dark[strong], 80)))
     parts = max(1, round(dark.shape[1] / len(dark)))
     return all(
-        wanted.sum() < 30 or (own[wanted] > level).mean() > 0.5
+        wanted.sum() < 30 or (own[wanted] > level).mean() > care.shown
         for own, wanted in zip(*(np.array_split(a, parts, 1) for a in (dark, strong)), strict=True)
     )
 

@@ -2,21 +2,15 @@
 
 import asyncio
 from dataclasses import dataclass
-from functools import partial
 
 from fastapi import APIRouter, Request, Response
 
 from inkmoment.errors import OptionError
-from inkmoment.imaging.page import Page
 from inkmoment.pages.forms.drafting import store_template
 from inkmoment.pages.forms.template import TemplateSummary
 from inkmoment.processes import run_apart
-from inkmoment.reading.batch import Item
-from inkmoment.review.keeping import as_png, pixels_of
-from inkmoment.service import demand
-from inkmoment.service.answering import Reading, answer
 from inkmoment.service.bodies import save_form
-from inkmoment.service.examples import BINARY, IMAGE_BODY, file_reply, form_body
+from inkmoment.service.examples import BINARY, file_reply, form_body
 from inkmoment.service.problems import documented
 from inkmoment.service.state import ForAdmin, ForReader
 from inkmoment.storage import check_name, scratch_file
@@ -86,26 +80,3 @@ def show_blank(name: str, worker: ForAdmin) -> Response:
 def delete_template(name: str, worker: ForAdmin) -> None:
     """Requests that name it get 404 from then on."""
     worker.templates.delete(name)
-
-
-@admin_router.post(
-    "/preview",
-    summary="Show any image or PDF as a PNG",
-    response_class=Response,
-    responses=file_reply("image/png") | documented(400, 408, 413, 415, 503),
-    openapi_extra={"requestBody": IMAGE_BODY},
-)
-async def preview(request: Request, worker: ForAdmin) -> Response:
-    """Its first page, for drawing fields on. `X-Page-Size` has the width and height that a
-    template's boxes refer to."""
-
-    def draw(items: list[Item]) -> Response:
-        if not isinstance(page := items[0].page, Page):
-            raise page
-        size = {"X-Page-Size": f"{page.width},{page.height}"}
-        return Response(as_png(pixels_of(page)), headers=size, media_type="image/png")
-
-    needs = partial(
-        demand.of_reading, seconds_a_page=demand.FORM_SECONDS, working=demand.PAGE_BYTES
-    )
-    return await answer(request, worker, Reading(lambda items: needs(items[:1]), draw))

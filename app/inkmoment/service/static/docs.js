@@ -1,7 +1,8 @@
 // Render the OpenAPI document as a page.
 
-import { call } from "./api.js";
+import { call, secrets } from "./api.js";
 import { byId, element, table } from "./dom.js";
+import { trial } from "./trial.js";
 
 const { info, paths, components } = await call("openapi.json");
 
@@ -37,6 +38,8 @@ function operation(path, method, { summary, description, parameters = [], reques
     prose(description),
     options.length > 0 && table(["Option", "Type", "Default", ""], options.map((o) => [o.name, typeOf(o.schema), `${o.schema.default ?? ""}`, inline(o.description)])),
     ...(requestBody ? body(requestBody) : []),
+    element("h3", {}, "Try it"),
+    trial(path, method.toUpperCase(), parameters, requestBody),
     element("h3", {}, "Replies"),
     table(["Status", "Type", ""], replies),
     example && element("pre", {}, JSON.stringify(example, null, 2)),
@@ -46,8 +49,14 @@ function operation(path, method, { summary, description, parameters = [], reques
 const schema = ([name, { description, properties }]) =>
   element("details", { className: "card" }, element("summary", {}, element("code", {}, name)), prose(description), fields(properties ?? {}));
 
+function secret(title, name) {
+  const oninput = ({ target }) => (secrets[name] = target.value.trim());
+  return element("label", {}, title, element("input", { id: name, type: "password", autocomplete: "off", oninput }));
+}
+
 byId("reference").append(
   prose(`${info.description} Routes under \`/admin\` need \`Authorization: Bearer <token>\`.`),
+  element("div", { className: "controls" }, secret("API key, if one is set", "key"), secret("Admin token", "token")),
   ...Object.entries(paths).flatMap(([path, methods]) => Object.entries(methods).map(([method, own]) => operation(path, method, own))),
   element("h2", {}, "Types"),
   ...Object.entries(components.schemas).map(schema),

@@ -2,72 +2,65 @@
 
 import * as admin from "./admin.js";
 import * as anatomy from "./anatomy.js";
-import { call, curlCommand, secrets, send } from "./api.js";
+import { curlCommand, preview, secrets, send } from "./api.js";
+import * as choices from "./choices.js";
 import { byId } from "./dom.js";
+import { exampleFor } from "./example.js";
 import * as pad from "./pad.js";
-import { showMessage, showReply } from "./reading.js";
+import { showMessage, showResult } from "./reading.js";
 
-const EXAMPLE_MODEL = "persian-digits";
-let models = [];
 let image = null;
+let needsPreview = false; // for a file that the browser cannot show
+let reply = null;
 let latest = 0; // Replies can overtake one another, and only the newest counts.
-
-const isField = () => byId("mode").value === "field";
-
-async function loadModels() {
-  const listing = await call("models");
-  const chosen = byId("model").value || listing.default;
-  models = listing.models;
-  byId("model").replaceChildren(...models.map(({ name }) => new Option(name, name, false, name === chosen)));
-  showModel();
-  return listing;
-}
-
-function showModel() {
-  const labels = models.find(({ name }) => name === byId("model").value)?.labels ?? [];
-  const areDigits = labels.every((label) => /^\p{Nd}$/u.test(label));
-  const readsFields = labels.every((label) => [...label].length <= 3);
-  // Without a left-to-right mark between them, Arabic digits would run the other way from Persian ones.
-  byId("labels").textContent = labels.slice(0, 60).join(areDigits ? " \u200e" : " ");
-  byId("mode").options[1].disabled = !readsFields;
-  if (!readsFields) byId("mode").value = "glyph";
-}
 
 async function read() {
   if (!image) return;
   const turn = ++latest;
-  const query = new URLSearchParams({ model: byId("model").value });
-  if (byId("max-error").value) query.set("max_error", byId("max-error").value);
-  const path = `${isField() ? "recognize/field" : "recognize"}?${query}`;
-  const reply = await send(path, image).catch((error) => error);
+  const path = choices.path();
+  const answer = await send(path, image).catch((error) => error);
   if (turn !== latest) return;
   byId("curl").textContent = curlCommand(path, image.name);
   byId("copy").textContent = "Copy curl";
   byId("command").hidden = false;
-  if (reply instanceof Error) {
-    showMessage("This cannot be read", reply.message, "error");
-    anatomy.hide();
-  } else {
-    showReply(reply);
-    explain(reply.results[0]);
-  }
+  reply = answer instanceof Error ? null : answer;
+  const pages = reply?.results ?? [];
+  byId("pages").hidden = pages.length < 2;
+  byId("page").replaceChildren(...pages.map(({ page, status, text }) => new Option(`${page} of ${pages.length}: ${text ?? status}`)));
+  if (reply) return showPage();
+  showMessage("This cannot be read", answer.message, "error");
+  pad.showBoxes([]);
+  anatomy.hide();
 }
 
-function explain(result) {
-  if (!isField()) {
-    pad.showBoxes(result.box ? [result] : []);
-    anatomy.explain(image);
+async function showPage() {
+  const turn = ++latest;
+  const result = reply.results[byId("page").selectedIndex];
+  showResult(result, reply);
+  const seen = needsPreview || reply.results.length > 1 ? await preview(image, result.page).catch(() => null) : null;
+  if (turn !== latest) return;
+  if (seen) await pad.show(seen.blob, seen.width);
+  explain(result, seen?.blob ?? image);
+}
+
+function explain(result, shown) {
+  anatomy.hide();
+  if (choices.mode() === "field") {
+    pad.showBoxes(result.characters, async (number) => {
+      anatomy.explain(await pad.crop(result.characters[number].box), `This is the character at place ${number + 1}.`);
+    });
     return;
   }
-  if (!result.characters.length) anatomy.hide();
-  pad.showBoxes(result.characters, async (number) => {
-    anatomy.explain(await pad.crop(result.characters[number].box), `This is the character at place ${number + 1}.`);
-  });
+  const fields = Object.values(result.fields ?? {}).map((own) => ({ ...own, text: own.checked === null ? own.text : own.checked ? "✓" : "–" }));
+  const found = result.fields ? fields : [result, ...(result.others ?? [])];
+  const isPage = Boolean(result.fields || result.others);
+  pad.showBoxes(found.filter(({ box }) => box).map(({ box, text, status }) => ({ box, text: isPage && (status === "rejected" ? "?" : text) })));
+  if (choices.mode() === "glyph") anatomy.explain(shown);
 }
 
 async function take(file) {
   if (!file) return;
-  await pad.show(file);
+  needsPreview = !(await pad.show(file));
   image = file;
   await read();
 }
@@ -78,14 +71,19 @@ function reset() {
   pad.clear();
   anatomy.hide();
   showMessage("Nothing to read yet.");
-  byId("command").hidden = true;
+  byId("command").hidden = byId("pages").hidden = true;
 }
 
-async function showExample() {
-  const name = isField() ? "example-code.png" : "example-digit.png";
-  if (!byId("model").value.startsWith(EXAMPLE_MODEL)) byId("model").value = EXAMPLE_MODEL;
-  showModel();
-  await take(new File([await (await fetch(`static/${name}`)).blob()], name));
+function switchTo(mode) {
+  byId("mode").value = mode;
+  choices.settle("mode");
+}
+
+async function tryForm(template, file) {
+  switchTo("form");
+  byId("options").elements.template.value = template;
+  await take(file);
+  byId("write-title").scrollIntoView();
 }
 
 async function copyCommand() {
@@ -97,8 +95,8 @@ async function copyCommand() {
 
 async function start() {
   try {
-    await loadModels();
-    reset();
+    await choices.load();
+    if (!image) reset();
   } catch (error) {
     byId("key-label").hidden &&= error.status !== 401;
     showMessage("The models cannot be listed", error.message, "error");
@@ -106,13 +104,14 @@ async function start() {
 }
 
 pad.clear();
-pad.onDrawing(() => (isField() ? 7 : 12), (drawing) => {
+pad.onDrawing(() => (choices.mode() === "glyph" ? 12 : 7), (drawing) => {
   image = drawing;
+  needsPreview = false;
   read();
 });
-for (const id of ["model", "mode", "max-error"]) {
+for (const id of ["model", "mode", "max-error", "options"]) {
   byId(id).addEventListener("change", () => {
-    showModel();
+    choices.settle(id === "mode" ? "mode" : "model");
     read();
   });
 }
@@ -131,8 +130,14 @@ byId("key").onchange = () => {
   secrets.key = byId("key").value.trim();
   start();
 };
-byId("example").onclick = showExample;
+byId("options").onsubmit = (event) => event.preventDefault();
+byId("page").onchange = showPage;
+byId("as-field").onclick = () => {
+  switchTo("field");
+  read();
+};
+byId("example").onclick = async () => take(await exampleFor(choices.model(), choices.mode()));
 byId("clear").onclick = reset;
 byId("copy").onclick = copyCommand;
-admin.setUp(loadModels);
+admin.setUp(choices.load, tryForm);
 start();

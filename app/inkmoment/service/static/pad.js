@@ -4,15 +4,18 @@ import { byId, element } from "./dom.js";
 
 const canvas = byId("pad");
 const context = canvas.getContext("2d");
+const HEIGHTS = [canvas.height, 900]; // A tall page makes it grow.
 const WHOLE = { x: 0, y: 0, scale: 1 };
 let placement = WHOLE; // from the image's pixels to the canvas's; null if it cannot be shown
 let showsFile = false;
 
-export function clear() {
+export function clear(height = HEIGHTS[0]) {
+  canvas.height = height;
   context.fillStyle = "#fff";
   context.fillRect(0, 0, canvas.width, canvas.height);
   placement = WHOLE;
   showsFile = false;
+  canvas.className = "";
   byId("boxes").replaceChildren();
   byId("hint").hidden = false;
 }
@@ -38,6 +41,7 @@ export function onDrawing(penWidth, done) {
     last = null;
   };
   canvas.addEventListener("pointerdown", (event) => {
+    if (showsFile && event.pointerType === "touch") return; // A finger must be able to scroll past a scan.
     if (showsFile) clear();
     byId("hint").hidden = true;
     byId("boxes").replaceChildren();
@@ -50,25 +54,28 @@ export function onDrawing(penWidth, done) {
   canvas.addEventListener("pointercancel", lift);
 }
 
-export async function show(file) {
+// False if the browser cannot. `pageWidth` is that of the page, if the file is a reduced copy.
+export async function show(file, pageWidth) {
   const image = await createImageBitmap(file).catch(() => null);
-  clear();
+  const fitting = image && image.width > 400 ? (canvas.width * image.height) / image.width : 0;
+  clear(Math.min(HEIGHTS[1], Math.max(HEIGHTS[0], fitting)));
   showsFile = true;
+  canvas.className = "file";
   byId("hint").hidden = true;
   if (!image) {
     placement = null;
-    Object.assign(context, { fillStyle: "#667085", font: "22px system-ui", textAlign: "center" });
-    context.fillText("This browser cannot show the file, but it has been sent.", canvas.width / 2, canvas.height / 2);
-    return;
+    return false;
   }
   const scale = Math.min(canvas.width / image.width, canvas.height / image.height, 4);
   const [width, height] = [image.width * scale, image.height * scale];
-  placement = { x: (canvas.width - width) / 2, y: (canvas.height - height) / 2, scale };
+  placement = { x: (canvas.width - width) / 2, y: (canvas.height - height) / 2, scale: width / (pageWidth ?? image.width) };
   if (isLightOnClear(image)) {
     context.fillStyle = "#16203a";
     context.fillRect(placement.x, placement.y, width, height);
   }
+  context.imageSmoothingQuality = "high";
   context.drawImage(image, placement.x, placement.y, width, height);
+  return true;
 }
 
 function isLightOnClear(image) {
@@ -87,7 +94,7 @@ function onCanvas([x, y, width, height]) {
 export function showBoxes(characters, choose) {
   const boxes = (placement ? characters : []).map(({ text, box }, number) => {
     const [x, y, width, height] = onCanvas(box);
-    const node = element(choose ? "button" : "div", {}, choose && element("span", {}, text));
+    const node = element(choose ? "button" : "div", {}, text && element("span", {}, text));
     const [across, down] = [100 / canvas.width, 100 / canvas.height];
     Object.assign(node.style, { left: `${x * across}%`, top: `${y * down}%`, width: `${width * across}%`, height: `${height * down}%` });
     if (choose) {

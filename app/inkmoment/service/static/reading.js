@@ -1,22 +1,24 @@
 // Show a result in words.
 
-import { byId, element, percent } from "./dom.js";
+import { byId, element, percent, table } from "./dom.js";
 
 export function showMessage(verdict, explanation = "", tone = "") {
   byId("reading").textContent = "";
   Object.assign(byId("verdict"), { textContent: verdict, className: `verdict ${tone}` });
   byId("explanation").textContent = explanation;
   byId("alternatives").replaceChildren();
+  byId("particulars").replaceChildren();
+  byId("as-field").hidden = true;
 }
 
-export function showReply({ results, rejection }) {
-  const [result] = results;
-  const notes = [results.length > 1 && `This is the first of ${results.length} pages.`];
+export function showResult(result, { rejection, review }) {
+  const notes = [result.review_id && "It is kept for keying.", review?.warning, result.angle && `It lies turned by ${Math.round(result.angle)}°.`];
   if (result.status === "read") {
     notes.push(result.ascii && `That is ${inGroups(result)}.`, result.form && `Its form is ${result.form}.`);
     showMessage(`Read, ${percent(result.confidence)} sure`, notes.filter(Boolean).join(" "), "read");
   } else if (result.status === "rejected") {
-    notes.push(whyRejected(result, rejection), "A sorter would pass this to a person, and not risk a misread.");
+    if (result.hint) notes.push("This looks like a whole number, and it was read as one character.");
+    else notes.push(whyRejected(result, rejection), "A sorter would pass this to a person, and not risk a misread.");
     showMessage("Rejected", notes.filter(Boolean).join(" "), "rejected");
   } else if (result.status === "blank") {
     showMessage("Blank", "No writing was found.");
@@ -26,6 +28,20 @@ export function showReply({ results, rejection }) {
   const text = result.text ?? (result.status === "rejected" ? "?" : "");
   Object.assign(byId("reading"), { textContent: text, className: `reading${text.length > 3 ? " long" : ""}` });
   byId("alternatives").replaceChildren(...result.alternatives.map(bar));
+  byId("reading").hidden = Boolean(result.fields);
+  byId("as-field").hidden = !result.hint;
+  byId("particulars").replaceChildren(...particulars(result).filter(Boolean));
+}
+
+function particulars({ fields = {}, entries, others = [] }) {
+  const said = (own) => (own.checked === null ? (own.text ?? own.reason?.detail ?? "empty") : own.checked ? "checked" : "not checked");
+  const rows = Object.entries(fields).map(([name, own]) => [name, element("span", { className: own.status }, said(own)), percent(own.confidence)]);
+  const columns = Object.keys(entries?.[0] ?? {});
+  return [
+    rows.length > 0 && table(["Field", "Reading", "Sure"], rows),
+    columns.length > 0 && table(columns, entries.slice(0, 10).map((entry) => columns.map((name) => entry[name]))),
+    others.length > 0 && table(["Other codes, such as the sender's", ""], others.map(({ text, ascii }) => [text, ascii])),
+  ];
 }
 
 function inGroups({ ascii, groups }) {

@@ -1,8 +1,10 @@
 """Fit the finder's two networks."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
 
 from inkmoment.arrays import Floats
@@ -57,6 +59,7 @@ def verdict_rows(case: Case, runs: Sequence[Run]) -> list[tuple[Floats, bool]]:
 def fitted(stage: finder.Stage, rows: Sequence[tuple[Floats, bool]]) -> dict[str, Floats]:
     measures, truths = map(np.array, zip(*rows, strict=True))
     mean, scale = measures.mean(axis=0), measures.std(axis=0) + 0.05
+    warnings.simplefilter("ignore", ConvergenceWarning)  # It is stopped early on purpose.
     networks = [
         MLPClassifier(
             (_HIDDEN,),

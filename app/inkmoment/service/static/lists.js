@@ -1,0 +1,43 @@
+// Upload, show and delete directories and lexicons.
+
+import { deleteButton, onSubmit, say } from "./actions.js";
+import { call } from "./api.js";
+import { byId, element } from "./dom.js";
+
+const SUGGESTIONS = { directories: "directory-names", lexicons: "lexicon-names" };
+
+export async function refresh() {
+  const rows = await Promise.all(Object.keys(SUGGESTIONS).map(async (kind) => {
+    const names = (await call(`admin/${kind}`))[kind];
+    byId(SUGGESTIONS[kind]).replaceChildren(...names.map((name) => new Option(name)));
+    return Promise.all(names.map((name) => row(name, `admin/${kind}/${name}`)));
+  }));
+  byId("stored-lists").replaceChildren(...rows.flat());
+}
+
+async function row(name, path) {
+  const about = await call(path).then(described, (error) => [error.message]);
+  const remove = deleteButton(name, () => call(path, { method: "DELETE" }).then(refresh));
+  return element("div", { className: "stored" }, element("p", {}, element("b", {}, name), " ", ...about), remove);
+}
+
+function described({ codes, entries, column, columns, warnings, unreadable, unreadable_entries }) {
+  const names = (list) => list.flatMap((name, place) => [place ? ", " : "", element("bdi", {}, name)]);
+  return [
+    codes === undefined ? `${entries} words` : `${codes} codes`,
+    ...(column ? [" from the column ", ...names([column])] : []),
+    ...(columns.length ? [", with ", ...names(columns)] : []),
+    ". ",
+    unreadable > 0 && element("span", { className: "rejected" }, `${unreadable} cannot be read: `, ...names(unreadable_entries.slice(0, 8)), ". "),
+    element("span", { className: "rejected" }, warnings.join(" ")),
+  ];
+}
+
+onSubmit("put-list", async () => {
+  const column = byId("list-column").value.trim();
+  const path = `admin/${byId("list-kind").value}/${encodeURIComponent(byId("list-name").value)}`;
+  say("Uploading…");
+  await call(column ? `${path}?${new URLSearchParams({ column })}` : path, { method: "PUT", body: byId("list-file").files[0] });
+  say("");
+  await refresh();
+});
