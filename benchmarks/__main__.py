@@ -3,8 +3,8 @@
 import sys
 from importlib import import_module
 
-QUICK = ("moments", "peers", "fields", "paper", "throughput", "pressure")
-LONG = ("adapting", "training")
+QUICK = ("moments", "peers", "fields", "paper", "words", "pages", "throughput", "pressure")
+LONG = ("envelopes", "adapting", "training")
 
 if sys.argv[1:] == ["--check"]:
     print("Imported", *(import_module(f"benchmarks.{name}").__name__ for name in QUICK + LONG))

@@ -1,5 +1,6 @@
 """Timing, images and printing for the benchmarks."""
 
+import os
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -29,6 +30,16 @@ def show(measure: str, figure: str, detail: str = "") -> None:
 def dataset(name: str) -> Path | None:
     folder = load_settings().datasets_dir
     return folder / f"{name}.zip" if folder else None
+
+
+def tessdata() -> Path | None:
+    folders = [
+        Path(os.environ.get("TESSDATA_PREFIX", ".")),
+        *Path("/usr/share").glob("tesseract-ocr/*/tessdata"),
+    ]
+    if not (folder := next((f for f in folders if (f / "fas.traineddata").exists()), None)):
+        show("times Tesseract", "not run", "install its Persian data, or set TESSDATA_PREFIX")
+    return folder
 
 
 def test_digits() -> tuple[list[bytes], list[str]]:

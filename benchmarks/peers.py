@@ -1,17 +1,15 @@
 """From PNG bytes to a label, against the small CNN and Tesseract; and a large photo."""
 
 import io
-import os
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 
 import cv2
 import numpy as np
 from PIL import Image
 
 from benchmarks.cnn import SmallCNN
-from benchmarks.measure import dataset, fastest, phone_photo, show, test_digits
+from benchmarks.measure import dataset, fastest, phone_photo, show, tessdata, test_digits
 from examples.pen import DIGITS
 from inkmoment import Recognizer
 from tests.samples import public
@@ -21,6 +19,7 @@ _OTHERS = {
     "arabic-digits": "madbase",
     "arabic-letters": "ahcd",
     "gurmukhi-digits": "gurmukhi-digits",
+    "gurmukhi-letters": "omniglot-gurmukhi",
 }
 
 
@@ -63,12 +62,7 @@ def run() -> None:
 def _tesseract(digits: Recognizer, images: list[bytes], labels: list[str]) -> None:
     import tesserocr
 
-    folders = [
-        Path(os.environ.get("TESSDATA_PREFIX", ".")),
-        *Path("/usr/share").glob("tesseract-ocr/*/tessdata"),
-    ]
-    if not (folder := next((f for f in folders if (f / "fas.traineddata").exists()), None)):
-        show("times Tesseract", "not run", "install its Persian data, or set TESSDATA_PREFIX")
+    if not (folder := tessdata()):
         return
     with tesserocr.PyTessBaseAPI(str(folder), "fas", tesserocr.PSM.SINGLE_CHAR) as engine:
         engine.SetVariable("tessedit_char_whitelist", DIGITS)

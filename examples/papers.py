@@ -137,7 +137,7 @@ if __name__ == "__main__":
     for folder in ("envelopes", "form"):
         (here / folder).mkdir(exist_ok=True)
     pictures = {
-        "envelopes/letter.jpg": on_a_table(envelope("7134685629", "1193653471", hand), 6)[0],
+        "envelopes/letter.jpg": on_a_table(envelope("8173594018", "1193653471", hand), 6)[0],
         "envelopes/upside-down.jpg": envelope("8164753839", "", hand, boxed=False)[::-1, ::-1],
         "envelopes/sender-only.jpg": envelope("", "1193653471", hand),
     }

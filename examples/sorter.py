@@ -1,7 +1,8 @@
-"""A small sorting backend: post a folder of code fields, and send each to a bin or to keying.
+"""A small sorting backend: post a folder of envelopes, and send each to a bin or to keying.
 
-python examples/sorter.py examples/fields --format ir
+python examples/sorter.py examples/envelopes --envelopes --format ir
 
+Without --envelopes, each image is a code that has been cut out.
 With --directory, the bin is that list's `bin` column; otherwise it is the code's first two digits.
 It needs nothing but Python. INKMOMENT_API_KEY is sent if it is set.
 """
@@ -37,7 +38,7 @@ def post(url: str, image: bytes) -> dict[str, Any]:
 def destination(result: dict[str, Any]) -> str:
     if result["status"] == "read":
         return f"bin {(result['entry'] or {}).get('bin', result['ascii'][:2])} ({result['ascii']})"
-    cause = result["reason"] or result["error"] or {"detail": "The field is blank."}
+    cause = result["reason"] or result["error"] or {"detail": "The image is blank."}
     return f"manual keying: {cause['detail']}"
 
 
@@ -48,14 +49,16 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--url", default="http://localhost:8000")
     parser.add_argument("--max-error", default="0.01")
-    for option in ("--model", "--format", "--directory"):
+    parser.add_argument("--envelopes", action="store_true", help="the images are whole envelopes")
+    for option in ("--model", "--format", "--directory", "--review"):
         parser.add_argument(option)
     options = vars(parser.parse_args())
     folder, url = options.pop("folder"), options.pop("url")
+    route = "envelope" if options.pop("envelopes") else "field"
     query = urlencode({name: value for name, value in options.items() if value})
     for path in sorted(path for path in folder.iterdir() if path.is_file()):
-        reply = post(f"{url}/recognize/field?{query}", path.read_bytes())
-        if reply.get("status") in (401, 404) or reply.get("code") == "bad_option":
+        reply = post(f"{url}/recognize/{route}?{query}", path.read_bytes())
+        if reply.get("status") in (401, 403, 404) or reply.get("code") == "bad_option":
             sys.exit(reply["detail"])  # It would be the same for every letter.
         for result in reply.get("results") or [{"status": "error", "reason": reply}]:
             print(f"{path.name}: {destination(result)}")

@@ -52,7 +52,7 @@ def test_folders_zips_patterns_and_pipes_become_one_table(tmp_path):
         ("more.zip/b.png", "25"),
         ("[c]1.png", "38"),
         ("d2.png", "96"),
-        ("-", "96"),
+        ("'-", "96"),
     ]
     assert (rows[0]["status"], rows[1]["as_text"]) == ("error", "\u200e0471")
 
@@ -66,7 +66,7 @@ def test_several_processes_keep_the_order(tmp_path):
 
 
 def test_lists_and_templates_with_no_server(data_dir, tmp_path):
-    (codes := tmp_path / "codes.csv").write_text("code,bin\n7134685629,12\n")
+    (codes := tmp_path / "codes.csv").write_text("code,bin\n8173594018,12\n")
     form, out = EXAMPLES / "form", tmp_path / "out.csv"
     inkmoment("directories", "put", "bins", codes)
     inkmoment(
@@ -144,7 +144,7 @@ def test_a_poorer_version_is_served_only_when_asked(data_dir, tmp_path, labels, 
 
 
 def test_calibrating_brings_a_strange_source_within_the_promise(datasets, data_dir, tmp_path):
-    """The model of Arabic digits has never seen Persian writers, whose four, five and six differ."""
+    """The model of Arabic digits has not seen Persian writers, whose four and five differ."""
     rows = public(datasets / "hoda-digits-train.zip")
     order = np.random.default_rng(0).permutation(len(rows)).tolist()
     for name, part in (("first.zip", order[:1500]), ("second.zip", order[1500:4500])):

@@ -114,7 +114,7 @@ def test_what_cannot_be_used_is_skipped_and_named(load, tmp_path):
     [
         (zipped(folders("a")), "only one label"),
         (zipped(FOLDERS | folders("x", 2)), "'x' has 2"),
-        (with_table(TABLE.replace("label", "what")), "no column named 'label'"),
+        (with_table(TABLE.replace("label", "what,else")), "no column named 'label'"),
         (with_table(TABLE.replace("سه", "??")), "Save it as CSV UTF-8"),
         (with_table(TABLE + "scans/00.png,سه"), "line 12"),
         (zipped({"a.png": b"x"}), "no labelled images"),

@@ -169,6 +169,7 @@ def test_the_reference_lists_the_routes(page):
 def test_a_number_sent_as_a_character_gets_a_hint(page):
     upload(page, scans.save(code("40271")))
     page.get_by_role("button", name="Read it as a number").click()
+    page.select_option("#max-error", "")
     expect(page.locator("#reading")).to_have_text("۴۰۲۷۱")
     page.fill("[name=length]", "7")
     page.keyboard.press("Tab")

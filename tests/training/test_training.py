@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 
 from inkmoment import Recognizer
-from inkmoment.classifiers import CLASSIFIERS, ImprovedKNN
+from inkmoment.classifiers import ImprovedKNN
+from inkmoment.classifiers.kinds import CLASSIFIERS
 from inkmoment.datasets.dataset import Dataset, Sample, load_dataset
 from inkmoment.errors import DatasetError
 from inkmoment.evaluation.characters import evaluate, evaluate_dataset
-from inkmoment.features import EXTRACTORS
+from inkmoment.features.kinds import EXTRACTORS
 from inkmoment.model.bundled import named_recipe
 from inkmoment.model.file import dump_model
 from inkmoment.model.recipe import Recipe

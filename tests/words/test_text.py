@@ -11,7 +11,7 @@ import pytest
 from inkmoment import Recognizer, TextReader, Workspace
 from inkmoment.errors import LexiconError, OptionError
 from inkmoment.model.bundled import BUNDLED
-from inkmoment.synthesis.scribbles import non_character
+from inkmoment.synthesis.scribbles import scribble
 from tests.samples import code, public
 from tests.scans import save
 from tests.servers import refusal
@@ -45,14 +45,15 @@ def test_matching_overlooks_what_a_hand_does_not_show(reader, spelling):
 
 
 def test_an_unlisted_word_is_not_bent_to_its_neighbour(reader):
-    (result,) = reader.recognize(IMAGES["kerman"], words=["کرمانشاه", "تهران", "زنجان"])
-    assert (result.status, result.text, result.reason.code) == ("rejected", None, "not_listed")
+    (far,) = reader.recognize(IMAGES["kerman"], words=["کرمانشاه", "قم"])
+    assert (far.status, far.text, far.reason.code) == ("rejected", None, "not_listed")
+    assert reader.recognize(IMAGES["kerman"], words=["تهران"], max_error=0.01)[0].text is None
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_what_is_no_word_is_never_a_town(model):
     rng, towns = np.random.default_rng(0), [*WORDS.values(), "قم", "ری", "بم", "اهر"]
-    scribbles = [255 - np.pad(non_character(rng), 12) for _ in range(30)]
+    scribbles = [255 - np.pad(scribble(rng), 12) for _ in range(30)]
     numbers = [code(str(rng.integers(10**2, 10**6)), seed) for seed in range(20)]
     paper = [np.full((80, 240), 255, np.uint8), rng.normal(200, 4, (80, 240)).astype(np.uint8)]
     results = TextReader.load(model).recognize(

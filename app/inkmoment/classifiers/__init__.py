@@ -1,20 +1,23 @@
 """Classifiers, as scikit-learn estimators."""
 
-from inkmoment.classifiers.backprop import BackpropNetwork
-from inkmoment.classifiers.base import Classifier
-from inkmoment.classifiers.knn import ImprovedKNN
-from inkmoment.classifiers.mlp import MLP
-from inkmoment.classifiers.rbf import RBFNetwork
-from inkmoment.classifiers.svm import RBFSVM
-from inkmoment.classifiers.tree import ClusterTree
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-CLASSIFIERS: dict[str, type[Classifier]] = {
-    "mlp": MLP,
-    "knn": ImprovedKNN,
-    "backprop": BackpropNetwork,
-    "rbf": RBFNetwork,
-    "svm": RBFSVM,
-    "tree": ClusterTree,
-}
+if TYPE_CHECKING:
+    from inkmoment.classifiers.estimators import (
+        MLP,
+        RBFSVM,
+        BackpropNetwork,
+        ClusterTree,
+        ImprovedKNN,
+        RBFNetwork,
+    )
 
 __all__ = ["MLP", "RBFSVM", "BackpropNetwork", "ClusterTree", "ImprovedKNN", "RBFNetwork"]
+
+
+def __getattr__(name: str) -> Any:
+    """On first use: see `inkmoment.plain`."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.estimators"), name)

@@ -5,10 +5,9 @@ from typing import Annotated
 
 import numpy as np
 from pydantic import Field
-from scipy.special import expit
 
 from inkmoment.arrays import Floats, Ints
-from inkmoment.classifiers.base import Classifier, standardisation
+from inkmoment.classifiers.base import Classifier, logistic, standardisation
 from inkmoment.classifiers.mlp import Hidden, Seed
 
 _BATCH = 32
@@ -54,7 +53,7 @@ class BackpropNetwork(Classifier):
             for batch in np.array_split(rng.permutation(len(X)), max(1, len(X) // _BATCH)):
                 signals = [inputs[batch]]
                 for w, b in zip(weights, biases, strict=True):
-                    signals.append(expit(signals[-1] @ w + b))
+                    signals.append(logistic(signals[-1] @ w + b))
                 error = (signals[-1] - targets[batch]) * (self.rate / len(batch))
                 for layer in reversed(range(len(weights))):
                     delta = error * signals[layer + 1] * (1 - signals[layer + 1])
@@ -74,6 +73,6 @@ class BackpropNetwork(Classifier):
     def scores(self, X: Floats) -> Floats:
         signal: Floats = (X - self.arrays_["mean"]) * self.arrays_["scale"]
         for layer in range(len(self.hidden) + 1):
-            signal = (expit(signal) if layer else signal) @ self.arrays_[f"weights_{layer}"]
+            signal = (logistic(signal) if layer else signal) @ self.arrays_[f"weights_{layer}"]
             signal += self.arrays_[f"biases_{layer}"]
         return signal

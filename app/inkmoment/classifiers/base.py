@@ -1,19 +1,21 @@
-"""The contract of a classifier: a scikit-learn estimator whose fitted state is plain arrays."""
+"""The contract of a classifier: its fitted state is plain arrays."""
 
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import check_is_fitted, validate_data
 
 from inkmoment.arrays import Floats, Ints
+from inkmoment.plain import Plain
 
 
 def softmax(scores: Floats) -> Floats:
     odds = np.exp(scores - scores.max(axis=-1, keepdims=True), dtype=np.float64)
     shares: Floats = odds / odds.sum(axis=-1, keepdims=True)
     return shares
+
+
+def logistic(odds: Any) -> Any:
+    return 0.5 + 0.5 * np.tanh(odds / 2)
 
 
 def squared_distances(queries: Floats, points: Floats, norms: Floats | None = None) -> Floats:
@@ -54,7 +56,7 @@ def cluster_means(
     return np.vstack(centres), np.array(classes), centre_of
 
 
-class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+class Classifier(Plain):
     """A subclass gives `_fit` and `scores`, and keeps all that it learns in `arrays_`.
 
     The annotations of its `__init__` validate recipes.
@@ -64,6 +66,8 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     coarse: ClassVar[tuple[str, ...]] = ()
 
     arrays_: dict[str, Floats]
+    classes_: Any
+    n_features_in_: int
 
     def _fit(self, X: Floats, y: Ints) -> dict[str, Floats]:
         """`y` numbers the classes from 0."""
@@ -78,26 +82,6 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def _prepare(self) -> None:
         """Work out from `arrays_` whatever speeds up `scores`."""
-
-    def fit(self, X: Any, y: Any) -> Self:
-        X, y = validate_data(self, X, y, dtype=(np.float64, np.float32))
-        check_classification_targets(y)
-        self.classes_, numbers = np.unique(y, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise ValueError("A classifier needs at least two classes, and y has one class.")
-        self.arrays_ = self._fit(X, numbers)
-        self._prepare()
-        return self
-
-    def predict_proba(self, X: Any) -> Floats:
-        check_is_fitted(self)
-        return softmax(
-            self.scores(validate_data(self, X, dtype=(np.float64, np.float32), reset=False))
-        )
-
-    def predict(self, X: Any) -> Any:
-        best = self.predict_proba(X).argmax(axis=1)
-        return self.classes_[best]
 
     def stored_arrays(self) -> dict[str, Floats]:
         def stored(name: str, array: Floats) -> Floats:

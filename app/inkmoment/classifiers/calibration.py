@@ -6,8 +6,6 @@ from typing import Annotated, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
-from scipy.optimize import minimize_scalar
-from scipy.special import betaincinv
 
 from inkmoment.arrays import Bools, Floats
 from inkmoment.classifiers.base import softmax
@@ -58,6 +56,8 @@ class ErrorCurve(BaseModel):
 
     def threshold(self, max_error: float, parts: float = 1) -> Threshold:
         """A read of several `parts` is wrong if any is, so each gets its share of the promise."""
+        from scipy.special import betaincinv  # slow to import, and many commands never need it
+
         levels, reads, errors = np.array(self.steps, float).reshape(-1, 3).T
         bounds = betaincinv(errors + 1, np.maximum(reads - errors, 1e-9), _ASSURANCE)
         if (shown := levels[bounds <= max_error]).size:
@@ -73,6 +73,8 @@ class ErrorCurve(BaseModel):
 
 def fit_temperature(scores: Floats, truth: Bools) -> float:
     """The divisor of `scores` that makes the true classes likeliest. A row may have several."""
+    from scipy.optimize import minimize_scalar
+
     # As in Platt's method, leave room for one unseen error, or a small perfect set gives certainty.
     doubt = 1 / (len(scores) + 2)
 

@@ -49,7 +49,7 @@ def open_files(path: Path, settings: Settings) -> Iterator[Files]:
         with tempfile.TemporaryFile() as spool:
             yield _without_litter(_tar_files(path, spool, settings))
         return
-    if not _starts_with(path, b"PK") and not zipfile.is_zipfile(path):
+    if not (_starts_with(path, b"PK") or zipfile.is_zipfile(path)):
         yield _lone_file(path)
         return
     if zips.has_more_members(path, settings.max_dataset_members):

@@ -17,7 +17,7 @@ import numpy as np
 from inkmoment.arrays import Pixels
 from inkmoment.datasets.archive import Files
 from inkmoment.datasets.entries import Entry, speaks_of_tests
-from inkmoment.errors import DatasetError, LimitError
+from inkmoment.errors import DatasetError, LimitError, UnreadableFileError
 from inkmoment.imaging.page import Limits
 from inkmoment.tables import TableError, decode_text
 from inkmoment.text import tidy
@@ -43,13 +43,15 @@ class _Part(NamedTuple):
 def from_packs(files: Files) -> list[Entry]:
     """Each of their images is added to `files`, as a file of its own."""
     names = [name for name in files if _NAMES.search(name)] if len(files) <= _MOST_FILES else []
+    if [name.rpartition("/")[2].lower() for name in names] == ["labels.csv"]:
+        return []
     parts: list[_Part] = []
     for name in names:
         try:
             parts += _parts(name, files[name](Limits(_LARGEST, 1, 1)))
         except LimitError:
             raise DatasetError(f"{name} holds more than {_LARGEST:,} bytes. Split it.") from None
-        except _FAULTS as error:
+        except (*_FAULTS, UnreadableFileError) as error:
             raise DatasetError(
                 f"Cannot read {name}: it is damaged or cut short ({error})."
             ) from error

@@ -1,28 +1,20 @@
 """Feature extractors, as scikit-learn transformers."""
 
-from inkmoment.features.base import Extractor
-from inkmoment.features.central import CentralMoments
-from inkmoment.features.directional import DirectionalMoments
-from inkmoment.features.dots import DotMoments
-from inkmoment.features.normaliser import GlyphNormaliser
-from inkmoment.features.orthogonal import (
-    FourierMellinMoments,
-    PseudoZernikeMoments,
-    ZernikeMellinMoments,
-    ZernikeMoments,
-)
-from inkmoment.features.shape import ShapeFeatures
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-EXTRACTORS: dict[str, type[Extractor]] = {
-    "zernike": ZernikeMoments,
-    "pseudo-zernike": PseudoZernikeMoments,
-    "fourier-mellin": FourierMellinMoments,
-    "zernike-mellin": ZernikeMellinMoments,
-    "central": CentralMoments,
-    "shape": ShapeFeatures,
-    "directional": DirectionalMoments,
-    "dots": DotMoments,
-}
+if TYPE_CHECKING:
+    from inkmoment.features.estimators import (
+        CentralMoments,
+        DirectionalMoments,
+        DotMoments,
+        FourierMellinMoments,
+        PseudoZernikeMoments,
+        ShapeFeatures,
+        ZernikeMellinMoments,
+        ZernikeMoments,
+    )
+    from inkmoment.features.normaliser import GlyphNormaliser
 
 __all__ = [
     "CentralMoments",
@@ -35,3 +27,11 @@ __all__ = [
     "ZernikeMellinMoments",
     "ZernikeMoments",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """On first use: see `inkmoment.plain`."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    home = "normaliser" if name == "GlyphNormaliser" else "estimators"
+    return getattr(import_module(f"{__name__}.{home}"), name)

@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
-from sklearn.base import BaseEstimator, TransformerMixin
 
 from inkmoment.arrays import Floats
 from inkmoment.errors import OptionError
 from inkmoment.ink.parts import Part, part_of
+from inkmoment.plain import Plain
 
 MAX_ORDER = 100
 Order = Annotated[int, Field(ge=0, le=MAX_ORDER)]
 Parts = Annotated[Sequence[Part], Field(min_length=1, max_length=3)]
 
 
-class Extractor(TransformerMixin, BaseEstimator):  # type: ignore[misc]
+class Extractor(Plain):
     """A stateless transformer from glyphs to features.
 
     Glyphs are ink in [0, 1], as (count, size, size) or flattened to (count, size * size).
@@ -32,16 +32,10 @@ class Extractor(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def _extract(self, glyphs: Floats) -> Floats:
         raise NotImplementedError
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        return self
-
     def transform(self, X: Any) -> Floats:
         glyphs = _as_glyphs(X)
         blocks = [self._extract(part_of(glyphs, part)) for part in self.parts]
         return blocks[0] if len(blocks) == 1 else np.hstack(blocks)
-
-    def get_feature_names_out(self, input_features: Any = None) -> Any:
-        return np.array(self.names(), object)
 
     def names(self) -> list[str]:
         own = self._names()
@@ -50,12 +44,6 @@ class Extractor(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return [
             name if part == "whole" else f"{part}.{name}" for part in self.parts for name in own
         ]
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.requires_fit = False
-        tags.input_tags.three_d_array = True
-        return tags
 
 
 def _as_glyphs(X: Any) -> Floats:

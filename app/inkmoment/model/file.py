@@ -110,7 +110,7 @@ def _assembled(manifest: Manifest, arrays: dict[str, Floats]) -> Model:
         for name, a in arrays.items()
         if name.startswith(_CLASSIFIER)
     }
-    model = Model(manifest, manifest.recipe.make_classifier(), arrays.get("rehearsal"))
+    model = Model(manifest, manifest.recipe.plain_classifier(), arrays.get("rehearsal"))
     features = len(model.encoder.names)
     if (
         own["mean"].shape != (features,)

@@ -6,16 +6,20 @@ import json
 import tomllib
 from collections.abc import Mapping
 from functools import cache
-from typing import Annotated, Any, Literal, Self, TypeAlias, get_type_hints
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
-from inkmoment.classifiers import CLASSIFIERS
 from inkmoment.classifiers.base import Classifier
+from inkmoment.classifiers.kinds import CLASSIFIERS
 from inkmoment.errors import OptionError, RecipeError
-from inkmoment.features import EXTRACTORS
 from inkmoment.features.base import Extractor
+from inkmoment.features.kinds import EXTRACTORS
 from inkmoment.ink.glyph import Normalisation, Step
+from inkmoment.plain import estimator_of
+
+if TYPE_CHECKING:
+    from inkmoment.classifiers.estimators import Estimator
 
 Form: TypeAlias = Literal["isolated", "initial", "medial", "final"]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -127,8 +131,14 @@ class Recipe(_Section):
     def make_extractors(self) -> list[Extractor]:
         return [EXTRACTORS[component.kind](**_arguments(component)) for component in self.features]
 
-    def make_classifier(self) -> Classifier:
-        classifier = CLASSIFIERS[self.classifier.kind](**_arguments(self.classifier))
+    def plain_classifier(self) -> Classifier:
+        """It can be restored and give scores, but not be fitted."""
+        return CLASSIFIERS[self.classifier.kind](**_arguments(self.classifier))
+
+    def make_classifier(self) -> "Estimator":
+        classifier: Estimator = estimator_of(CLASSIFIERS[self.classifier.kind])(
+            **_arguments(self.classifier)
+        )
         if "random_state" in classifier.get_params():
             classifier.set_params(random_state=self.seed)
         return classifier

@@ -11,8 +11,8 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from inkmoment.arrays import Floats, Pixels
 from inkmoment.errors import LimitError
-from inkmoment.features import EXTRACTORS
 from inkmoment.features.base import MAX_ORDER, Extractor, Order
+from inkmoment.features.kinds import EXTRACTORS
 from inkmoment.features.orthogonal import OrthogonalMoments, Output
 from inkmoment.ink.parts import Part
 from inkmoment.model.model import Model

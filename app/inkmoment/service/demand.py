@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from inkmoment.errors import LimitError
-from inkmoment.features import EXTRACTORS
+from inkmoment.features.kinds import EXTRACTORS
 from inkmoment.features.orthogonal import OrthogonalMoments
 from inkmoment.imaging.page import Page
 from inkmoment.ink.character import DETAIL

@@ -10,7 +10,7 @@ from sklearn.model_selection import StratifiedKFold
 
 from inkmoment.arrays import Floats
 from inkmoment.classifiers import BackpropNetwork, ImprovedKNN, RBFNetwork
-from inkmoment.classifiers.base import Classifier
+from inkmoment.classifiers.estimators import Estimator
 from inkmoment.datasets.dataset import Sample
 from inkmoment.studies.study import Study, features_of, labels_of, percent_right, with_output
 from inkmoment.synthesis.noise import gaussian, ink_on, salt_and_pepper
@@ -38,7 +38,7 @@ class _Bench:
         self.labels = labels_of(self.samples)
         splitter = StratifiedKFold(study.sized(2, 5), shuffle=True, random_state=study.seed)
         self.folds = list(splitter.split(self.labels, self.labels))
-        self.classifiers: dict[str, Classifier] = {
+        self.classifiers: dict[str, Estimator] = {
             "back-propagation": BackpropNetwork(
                 (30,), epochs=study.sized(5, 150, 1000), random_state=study.seed
             ),

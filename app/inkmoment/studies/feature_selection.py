@@ -13,7 +13,7 @@ from sklearn.base import clone
 from sklearn.model_selection import StratifiedKFold
 
 from inkmoment.arrays import Bools, Floats, Ints
-from inkmoment.classifiers.base import Classifier
+from inkmoment.classifiers.estimators import Estimator
 from inkmoment.errors import OptionError
 from inkmoment.extras import from_extra
 from inkmoment.parallel import Progress, quietly, spread
@@ -39,7 +39,7 @@ class Subset:
 
 
 def cross_validated_error(
-    classifier: Classifier, X: Floats, y: Ints, folds: int, seed: int
+    classifier: Estimator, X: Floats, y: Ints, folds: int, seed: int
 ) -> float:
     wrong = 0
     for train, test in StratifiedKFold(folds, shuffle=True, random_state=seed).split(X, y):
@@ -48,7 +48,7 @@ def cross_validated_error(
 
 
 def select_features(
-    classifier: Classifier,
+    classifier: Estimator,
     X: Floats,
     y: Ints,
     budget: Budget,

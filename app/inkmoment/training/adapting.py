@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from inkmoment.arrays import Floats, Ints
 from inkmoment.classifiers.base import softmax
-from inkmoment.classifiers.mlp import MLP, Lesson
+from inkmoment.classifiers.estimators import MLP
+from inkmoment.classifiers.mlp import Lesson
 from inkmoment.datasets.dataset import Sample
 from inkmoment.errors import RecipeError
 from inkmoment.model.file import as_stored
@@ -58,11 +60,11 @@ def adapt_model(
     added = [pair for pair in classes_of(samples) if pair not in base.manifest.classes]
     manifest = Manifest(recipe=recipe, classes=base.manifest.classes + added)
     places = [len(base.manifest.classes)] * len(added)  # New outputs go before the special ones.
-    start, last = dict(base.classifier.arrays_), len(base.classifier.hidden)
+    start, last = dict(base.classifier.arrays_), len(cast(MLP, base.classifier).hidden)
     start[f"weights_{last}"] = np.insert(start[f"weights_{last}"], places, 0, axis=1)
     start[f"biases_{last}"] = np.insert(start[f"biases_{last}"], places, 0)
 
-    classifier: MLP = recipe.make_classifier()
+    classifier = cast(MLP, recipe.make_classifier())
     if added:
         classifier.set_params(rate=2 * _RATE)
     augmenter = Augmenter(samples, manifest)

@@ -28,8 +28,7 @@ from inkmoment.reading.versions import Version
 from inkmoment.settings import Settings
 from inkmoment.training.calibrating import Check, calibrate
 from inkmoment.training.calibrating_fields import Outcome, field_calibration
-from inkmoment.training.text.material import load_lines
-from inkmoment.training.text.train import calibrate_and_measure
+from inkmoment.training.text.train import calibrate_and_measure, load_own_lines
 
 
 @dataclass
@@ -44,8 +43,7 @@ def recalibrate(
     """The report's figures are of the set itself, under the new thresholds."""
     started, model = time.monotonic(), parse_model(dump_model(base.model))
     if isinstance(model, TextModel):
-        dataset = load_lines(path, settings, progress)
-        check_count(len(dataset.samples))
+        dataset = load_own_lines(path, settings, progress)
         progress("calibrating", 0)
         results, kinds = calibrate_and_measure(model, [], dataset.samples, settings), ["words"]
     else:

@@ -30,7 +30,7 @@ from inkmoment.words.results import TextResult
 
 _MOST_ALTERNATIVES = 50
 _SURE = 0.9  # A clean page that reads so well has no print or ruling to take away.
-_CLEARLY_UNLISTED = 0.8
+_CLEARLY_UNLISTED = 0.5
 
 _NOT_LISTED = Cause("not_listed", "What is written is not in the list.")
 _NOT_WRITING = Cause("not_text", "These marks seem to be print, ruling or show-through.")

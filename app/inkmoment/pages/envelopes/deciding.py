@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
+from inkmoment.classifiers.base import logistic
 from inkmoment.pages.envelopes.candidates import Candidate, corners_in_picture, shared
 
 # Each is a step in log-odds, the share of the envelope at which it comes, and how gradually.
@@ -72,7 +72,7 @@ def _weight(places: list[tuple[Candidate, float]]) -> float:
 def _custom(candidate: Candidate) -> float:
     x, y = candidate.place
     steps = (y, _BELOW_THE_SENDER), (x, _BESIDE_THE_SENDER)
-    placed = sum(step * expit((share - at) / width) for share, (step, at, width) in steps)
+    placed = sum(step * logistic((share - at) / width) for share, (step, at, width) in steps)
     return float(placed + _LOWER * y + _BOXED * candidate.is_boxed)
 
 
@@ -87,7 +87,8 @@ def _as_the_destination(
 ) -> Decision:
     rivals = [(other, its) for other, its in places if not _agree(own, other)]
     unrivalled = math.prod(
-        1 - its * _may_be_it(other) * expit(_custom(other) - _custom(own)) for other, its in rivals
+        1 - its * _may_be_it(other) * logistic(_custom(other) - _custom(own))
+        for other, its in rivals
     )
     others = [other for other, its in rivals if its > _TRUE]
     return Decision(own, chance * _may_be_it(own) * unrivalled, unrivalled, others)
@@ -95,4 +96,4 @@ def _as_the_destination(
 
 def _may_be_it(candidate: Candidate) -> float:
     at, width = _ABOVE_ANY_DESTINATION
-    return float(expit((candidate.place[1] - at) / width))
+    return float(logistic((candidate.place[1] - at) / width))

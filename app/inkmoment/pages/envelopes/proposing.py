@@ -16,7 +16,7 @@ _WIDEST_DIGIT = 2.6  # A wider mark is no digit, nor two that touch.
 _WIDEST_GAP, _ONE_NUMBER = 4, 1.6
 _FAR = 3  # Beyond this, one gap is as good as another.
 # Of the spotter's chances: the least mean of a run, and a step that ends one.
-_DIGIT_LIKE, _CHANGE = 0.15, 0.35
+_DIGIT_LIKE, _CHANGE = 0.05, 0.35
 
 
 @dataclass

@@ -24,7 +24,7 @@ _CLEARLY = 1.15  # how much sharper the lines must be that way
 
 # In heights of the writing.
 _SMALL = 0.45  # A smaller piece is a dot, and follows a line but does not lead it.
-_IN_LINE, _DOT_IN_LINE, _WIDEST_GAP = 0.55, 0.9, 7
+_IN_LINE, _DOT_IN_LINE, _WIDEST_GAP, _BESIDE = 0.55, 0.9, 7, 2
 
 
 @dataclass
@@ -131,6 +131,7 @@ def _lines(pieces: list[Piece]) -> list[list[Piece]]:
         else:
             lines.append([piece])
             levels.append(y)
+    lines = _mended(lines, size)
     leaders = np.array([(*own.centre, i) for i, line in enumerate(lines) for own in line])
     for dot in (piece for piece in pieces if len(piece.ink) < _SMALL * size):
         across, down = np.abs(leaders[:, :2] - dot.centre).T / size
@@ -138,6 +139,33 @@ def _lines(pieces: list[Piece]) -> list[list[Piece]]:
         if across[nearest] < _WIDEST_GAP and down[nearest] < _DOT_IN_LINE:
             lines[int(leaders[nearest, 2])].append(dot)
     return lines
+
+
+def _mended(lines: list[list[Piece]], size: float) -> list[list[Piece]]:
+    """A digit that stands high or low starts a line of its own, in the other's gaps."""
+    kept: list[list[Piece]] = []
+    for line in sorted(lines, key=len, reverse=True):
+        if host := next((other for other in kept if _interleave(line, other, size)), None):
+            host += line
+        else:
+            kept.append(line)
+    return kept
+
+
+def _interleave(line: list[Piece], other: list[Piece], size: float) -> bool:
+    level = []
+    for piece in line:
+        (x, y), near = (
+            piece.centre,
+            min(other, key=lambda own: abs(own.centre[0] - piece.centre[0])),
+        )
+        if abs(near.centre[0] - x) < _BESIDE * size:
+            overlap = min(piece.bottom, near.bottom) - max(piece.top, near.top)
+            level.append(
+                overlap > 0.4 * min(len(piece.ink), len(near.ink))
+                and abs(near.centre[1] - y) < size
+            )
+    return 3 * sum(level) > 2 * len(level)
 
 
 def _marks(line: list[Piece]) -> list[list[Piece]]:

@@ -24,7 +24,7 @@ def build(
     folder: Annotated[Path, typer.Argument(help="Where the two files go.")],
     steps: Annotated[
         int, typer.Option(min=0, help="The spotter's; 0 keeps the present one.")
-    ] = 4500,
+    ] = 10_000,
     envelopes: Annotated[int, typer.Option(min=0, help="For each stage of the finder.")] = 900,
 ) -> None:
     """Build the spotter, and then the finder that stands behind it."""

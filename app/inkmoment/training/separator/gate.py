@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from inkmoment.arrays import Floats, Pixels
-from inkmoment.classifiers.mlp import MLP
+from inkmoment.classifiers.estimators import MLP
 from inkmoment.datasets.dataset import Sample
 from inkmoment.ink.clean import clean_marks, glance, has_margin
 from inkmoment.ink.geometry import resized, rotation, shrunk, trimmed

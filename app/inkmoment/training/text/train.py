@@ -103,7 +103,9 @@ def calibrate_and_measure(
         raise DatasetError(
             "No held-out label is made of the model's letters, so nothing could calibrate it."
         )
-    paper = Examples(held_out, _on_own_lines(manifest.recipe), None, manifest.recipe.seed)
+    sources = [TextSource(name=name) for name in sorted({own.source for own in held_out})]
+    recipe = manifest.recipe.model_copy(update={"sources": sources})
+    paper = Examples(held_out, recipe, None, recipe.seed)
     lines = lines[:: -(-len(lines) // _MOST_HELD_OUT)]
     copies = ((paper.through_paper(ink), text) for ink, text in lines[::_ON_PAPER])
     lines += [Example(ink, text) for ink, text in copies if ink is not None]
@@ -116,6 +118,14 @@ def calibrate_and_measure(
     return manifest.results
 
 
+def load_own_lines(path: Path, settings: Settings, progress: Progress) -> Dataset:
+    dataset = load_lines(path, settings, progress)
+    check_lines([sample.label for sample in dataset.samples])
+    for sample in dataset.samples:
+        sample.source = _OWN
+    return dataset
+
+
 def _material(
     path: Path | None, plan: TextPlan, settings: Settings, progress: Progress
 ) -> tuple[TextRecipe, Dataset]:
@@ -123,10 +133,7 @@ def _material(
         if plan.recipe is None or not any(own.holds == "lines" for own in plan.recipe.sources):
             raise DatasetError("Give a data set to train on, or a recipe that names its own.")
         return plan.recipe, load_material(plan.recipe, settings, progress)
-    dataset = load_lines(path, settings, progress)
-    check_lines([sample.label for sample in dataset.samples])
-    for sample in dataset.samples:
-        sample.source = _OWN
+    dataset = load_own_lines(path, settings, progress)
     if plan.recipe:
         return plan.recipe.model_copy(update={"sources": [TextSource(name=_OWN)]}), dataset
     letters = sum(len(sample.label) for sample in dataset.samples)
@@ -139,11 +146,6 @@ def _material(
     spelling = plan.base.model.manifest.recipe.spelling if plan.base else {}
     sources = [TextSource(name=_OWN)]
     return TextRecipe(kind="text", spelling=spelling, training=training, sources=sources), dataset
-
-
-def _on_own_lines(recipe: TextRecipe) -> TextRecipe:
-    sources = [own for own in recipe.sources if own.holds == "lines"]
-    return recipe.model_copy(update={"sources": sources})
 
 
 def _shapes(samples: Sequence[Sample], base: Version[TextModel] | None) -> list[str]:

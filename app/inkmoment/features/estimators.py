@@ -1,0 +1,109 @@
+"""The extractors as scikit-learn transformers."""
+
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, TransformerMixin
+
+from inkmoment.arrays import Floats
+from inkmoment.features import central, directional, dots, orthogonal, shape
+from inkmoment.features.base import Extractor
+
+
+class Transformer(TransformerMixin, BaseEstimator, Extractor):  # type: ignore[misc]
+    def fit(self, X: Any, y: Any = None) -> Self:
+        return self
+
+    def transform(self, X: Any) -> Floats:
+        """Glyphs are ink from 0 to 1, as (count, size, size), flat rows or a DataFrame."""
+        return Extractor.transform(self, X)
+
+    def get_feature_names_out(self, input_features: Any = None) -> Any:
+        return np.array(self.names(), object)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.requires_fit = False
+        tags.input_tags.three_d_array = True
+        return tags
+
+
+class CentralMoments(Transformer, central.CentralMoments):
+    """Normalised central moments.
+
+    `min_order` and `order` bound their degree. `parts` may name "whole", "body" and "secondary".
+
+    >>> CentralMoments(order=9).transform(GlyphNormaliser().transform(["digit.png"]))
+    """
+
+
+class DirectionalMoments(Transformer, directional.DirectionalMoments):
+    """The default features: Zernike moments of the strokes' edges, in eight directions.
+
+    `min_order` and `order` bound n, and `max_repetition` caps m. `dots` adds two planes, for dots
+    and for holes. `parts` may name "whole", "body" and "secondary".
+
+    >>> DirectionalMoments(order=11).transform(GlyphNormaliser().transform(["digit.png"]))
+    """
+
+
+class DotMoments(Transformer, dots.DotMoments):
+    """Directional moments of a letter's dots and marks alone, enlarged.
+
+    `order` is the highest n.
+
+    >>> DotMoments(order=6).transform(GlyphNormaliser().transform(["digit.png"]))
+    """
+
+
+class FourierMellinMoments(Transformer, orthogonal.FourierMellinMoments):
+    """Orthogonal Fourier-Mellin moments.
+
+    `min_order` and `order` bound n, and `max_repetition` caps m. `output` is "magnitude", which
+    ignores rotation, "complex" or "polar". `disc` is "image-in-disc" or "disc-in-image". `parts`
+    may name "whole", "body" and "secondary".
+
+    >>> FourierMellinMoments(order=8).transform(GlyphNormaliser().transform(["digit.png"]))
+    """
+
+
+class PseudoZernikeMoments(Transformer, orthogonal.PseudoZernikeMoments):
+    """Pseudo-Zernike moments.
+
+    `min_order` and `order` bound n, and `max_repetition` caps m. `output` is "magnitude", which
+    ignores rotation, "complex" or "polar". `disc` is "image-in-disc" or "disc-in-image". `parts`
+    may name "whole", "body" and "secondary".
+
+    >>> PseudoZernikeMoments(order=10).transform(GlyphNormaliser().transform(["digit.png"]))
+    """
+
+
+class ShapeFeatures(Transformer, shape.ShapeFeatures):
+    """Counts and measures of a glyph's pieces, loops and outline.
+
+    `parts` may name "whole", "body" and "secondary". What is absent gives zeros.
+
+    >>> ShapeFeatures().transform(GlyphNormaliser().transform(["digit.png"]))
+    """
+
+
+class ZernikeMellinMoments(Transformer, orthogonal.ZernikeMellinMoments):
+    """The Zernike moments, and then the Fourier-Mellin ones.
+
+    `min_order` and `order` bound n, and `max_repetition` caps m. `output` is "magnitude", which
+    ignores rotation, "complex" or "polar". `disc` is "image-in-disc" or "disc-in-image". `parts`
+    may name "whole", "body" and "secondary".
+
+    >>> ZernikeMellinMoments(order=8).transform(GlyphNormaliser().transform(["digit.png"]))
+    """
+
+
+class ZernikeMoments(Transformer, orthogonal.ZernikeMoments):
+    """Zernike moments.
+
+    `min_order` and `order` bound n, and `max_repetition` caps m. `output` is "magnitude", which
+    ignores rotation, "complex" or "polar". `disc` is "image-in-disc" or "disc-in-image". `parts`
+    may name "whole", "body" and "secondary".
+
+    >>> ZernikeMoments(order=12).transform(GlyphNormaliser().transform(["digit.png"]))
+    """
