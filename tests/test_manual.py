@@ -55,7 +55,9 @@ def test_the_readme_shows_the_real_reply(server):
         json.loads(text, parse_float=lambda n: round(float(n), 2))
         for text in (blocks("json", PAGES[:1])[0], shell(command, server))
     )
-    assert shown == real
+    assert shown.items() <= real["results"][0].items()
+    command = next(script for script in blocks("sh", PAGES[:1]) if script.startswith("inkmoment"))
+    assert shell(command, server).startswith(blocks("text", PAGES[:1])[0].rstrip())
 
 
 def test_the_example_recipe_is_valid():

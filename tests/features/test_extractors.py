@@ -1,4 +1,8 @@
+import pickle
+
+import cv2
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -7,10 +11,11 @@ from sklearn.pipeline import make_pipeline
 
 from inkmoment import features
 from inkmoment.classifiers import ImprovedKNN
+from inkmoment.features import orthogonal
 from inkmoment.features.kinds import EXTRACTORS
 from inkmoment.features.shape import elliptic_fourier
 from inkmoment.moments.basis import CACHE_BYTES, moment_basis
-from tests.samples import digit_png
+from tests.samples import digit, digit_png
 
 ORTHOGONAL = [
     features.ZernikeMoments,
@@ -120,3 +125,21 @@ def test_a_pipeline_from_files_in_a_grid_search():
         list(images), labels
     )
     assert (search.best_params_, search.best_score_) == ({"zernikemoments__order": 8}, 1)
+
+
+def test_a_pipeline_takes_flat_rows_and_gives_named_columns():
+    rows = np.array([cv2.resize(digit(n), (28, 28)).ravel() for n in (3, 7)])
+    pipeline = make_pipeline(features.GlyphNormaliser(), features.ZernikeMoments(order=4))
+    plain = pipeline.fit_transform(rows.reshape(-1, 28, 28))
+    table = pipeline.set_output(transform="pandas").fit_transform(
+        pd.DataFrame(rows, index=["a", "b"])
+    )
+    assert list(table.columns) == list(pipeline.get_feature_names_out())
+    assert (table.columns[0], list(table.index)) == ("zernike_0_0_abs", ["a", "b"])
+    assert np.array_equal(table, plain)
+
+
+def test_what_release_1_1_pickled_is_still_an_estimator():
+    old = orthogonal.ZernikeMoments(order=3)
+    old._sklearn_version = "1.7"
+    assert pickle.loads(pickle.dumps(old)).get_params()["order"] == 3

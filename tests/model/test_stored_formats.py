@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from inkmoment import FieldReader, Recognizer
+from inkmoment import FieldReader, FormReader, Recognizer, TextReader
 from inkmoment.errors import ModelFileError
 from inkmoment.jobs.queue import Jobs
 from inkmoment.model.file import parse_model
+from inkmoment.review.queue import ReviewQueue
+from inkmoment.settings import Settings
 from tests.samples import mutated
 
 STORED = Path(__file__).parents[1] / "stored" / "format-1"
@@ -63,3 +65,16 @@ def test_a_damaged_model_file_is_refused_or_still_works(name):
                 .alternatives
             )
     assert refused > 60
+
+
+def test_a_stored_lexicon_template_and_review_item_open_whole(data_dir):
+    shutil.copytree(STORED.parent / "pages-1/data", data_dir)
+    examples = Path(__file__).parents[2] / "examples"
+    (word,) = TextReader.load().recognize(examples / "words/shiraz.png", lexicon="towns")
+    assert (word.text, word.entry) == ("شیراز", {"bin": "7"})
+    (form,) = FormReader.load("order").recognize(examples / "form/filled.jpg")
+    assert form.fields["amount"].ascii == "1850"
+    queue = ReviewQueue(Settings(max_review_days=36500))
+    (item,) = queue.those(queue.ids("keyed"))
+    assert (item.text, item.agrees) == ("3", True)
+    assert queue.image(item.id) == (STORED / "digit-3.png").read_bytes()

@@ -1,3 +1,9 @@
+import io
+import pickle
+import subprocess
+import sys
+
+import cv2
 import numpy as np
 import pytest
 
@@ -101,3 +107,18 @@ def test_a_bad_option_is_named(digits, option):
 def test_an_unknown_model_lists_the_known_ones():
     with pytest.raises(UnknownModelError, match="arabic-words"):
         Recognizer.load("../persian-digits")
+
+
+def test_it_pickles_and_takes_open_files_and_flat_rows(digits):
+    rows = np.array([cv2.resize(digit(n % 10, n), (28, 28)).ravel() for n in range(300)])
+    copy = pickle.loads(pickle.dumps(digits))
+    assert copy.recognize(io.BytesIO(digit_png(4)))[0].text == "۴"
+    assert [own.ascii for own in copy.recognize(rows)] == [str(n % 10) for n in range(300)]
+    assert len(copy.recognize(cv2.resize(digit(5), (784, 300)))) == 1
+
+
+def test_reading_does_not_wait_for_scikit_learn():
+    script = (
+        "import sys, inkmoment; inkmoment.Recognizer.load(); assert 'sklearn' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)

@@ -7,6 +7,7 @@ import pytest
 
 from inkmoment.errors import RecipeError
 from inkmoment.model.bundled import recipe_files
+from inkmoment.model.kinds import parse_recipe
 from inkmoment.model.recipe import Recipe
 from tests import scans
 from tests.samples import code, digit_png, mutated
@@ -41,7 +42,15 @@ def test_schemathesis_finds_no_fault(server, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "path", ["/recognize", "/recognize/field", "/features?kind=shape", "/reconstruct"]
+    "path",
+    [
+        "/recognize",
+        "/recognize/field",
+        "/recognize/text",
+        "/recognize/envelope?length=3",
+        "/features?kind=shape",
+        "/reconstruct",
+    ],
 )
 def test_mutated_bodies_never_give_a_500(server, path):
     rng, image = np.random.default_rng(0), scans.save(code("402", boxes=True), "BMP")
@@ -51,7 +60,7 @@ def test_mutated_bodies_never_give_a_500(server, path):
         {"content": image},
     ]
     statuses = set()
-    for sending in sendings * 60:
+    for sending in sendings * (15 if "envelope" in path else 60):
         request = server.client.build_request("POST", path, **sending)
         headers = {"content-type": request.headers.get("content-type", "")}
         statuses.add(
@@ -67,9 +76,9 @@ def test_mutated_recipes_are_taken_or_refused():
     for path in recipe_files().values():
         for _ in range(60):
             try:
-                Recipe.parse(
-                    mutated(path.read_bytes(), rng).decode(errors="replace")
-                ).make_classifier()
+                recipe = parse_recipe(mutated(path.read_bytes(), rng).decode(errors="replace"))
+                if isinstance(recipe, Recipe):
+                    recipe.make_classifier()
             except RecipeError:
                 refused += 1
     assert refused > 200

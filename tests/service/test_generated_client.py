@@ -22,6 +22,7 @@ DOCUMENT = Path(__file__).parents[2] / "openapi/openapi.json"
 GENERATOR = shutil.which(
     "openapi-python-client", path=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 )
+EXAMPLES = Path(__file__).parents[2] / "examples"
 FIVE = digit_png(5)
 
 
@@ -57,7 +58,8 @@ def test_a_generated_client_works_on_every_route(server, tmp_path, monkeypatch):
     subprocess.run(command, cwd=tmp_path, check=True)
     monkeypatch.syspath_prepend(tmp_path)
     call = Generated(server.url)
-    for walk in (read, look_inside, use_a_directory, train_and_move_a_model, operate):
+    walks = read, look_inside, use_a_directory, read_words_and_pages, review, train_and_move_a_model
+    for walk in (*walks, operate):
         walk(call)
     assert call.uncalled == set()
 
@@ -92,6 +94,40 @@ def use_a_directory(call):
     (result,) = call("recognize_field", body=field, directory="towns").results
     assert result.entry["bin"] == "7"
     call("delete_directory", "towns")
+
+
+def read_words_and_pages(call):
+    def example(name):
+        return call.file((EXAMPLES / name).read_bytes())
+
+    assert call("put_lexicon", "towns", body=example("towns.csv")).entries == 8
+    assert call("list_lexicons").lexicons == [call("show_lexicon", "towns").name]
+    (word,) = call("recognize_text", body=example("words/shiraz.png"), lexicon="towns").results
+    assert word.text == "شیراز"
+    call("delete_lexicon", "towns")
+    (letter,) = call("recognize_envelope", body=example("envelopes/letter.jpg"), length=10).results
+    assert letter.others[0].ascii_ == "1193653471"
+    fields = (EXAMPLES / "form/fields.json").read_text()
+    call(
+        "put_template", "order", body=call.models.PutTemplateBody(example("form/blank.png"), fields)
+    )
+    assert call("list_templates").templates == [call("show_template", "order").name]
+    assert Image.open(call("show_blank", "order").payload).size == (840, 1190)
+    assert Image.open(call("preview", body=example("form/blank.png")).payload).size == (840, 1190)
+    (form,) = call("recognize_form", body=example("form/filled.jpg"), template="order").results
+    assert form.fields["insured"].checked
+    call("delete_template", "order")
+
+
+def review(call):
+    (result,) = call("recognize", body=call.file(FIVE), audit=1, region="0,0,500,500").results
+    assert call("next_item").id == call("list_items").items[0].id == result.review_id
+    assert call("show_image", result.review_id).payload.read() == FIVE
+    call("key_item", result.review_id, body=call.models.KeyItemKeying(text="5"))
+    assert call("show_item", result.review_id).agrees
+    body = call.models.CalibrateBody(call("download_dataset"), "persian-digits")
+    assert call("calibrate", body=body, status=[422]).code == "bad_dataset"
+    call("delete_item", result.review_id)
 
 
 def train_and_move_a_model(call):

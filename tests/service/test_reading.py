@@ -270,7 +270,7 @@ def test_reconstruction_sharpens_with_the_order(server, kind):
 
 
 def test_models_and_cards(server):
-    assert len(server.client.get("/models").json()["models"]) == 9
+    assert len(server.client.get("/models").json()["models"]) == 11
     card = server.client.get("/models/persian-digits").json()
     assert (card["versions"], "Khosravi" in card["card"]) == (["1", "1.1", "1.2"], True)
 

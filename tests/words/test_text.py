@@ -10,7 +10,7 @@ import pytest
 
 from inkmoment import Recognizer, TextReader, Workspace
 from inkmoment.errors import LexiconError, OptionError
-from inkmoment.model.bundled import BUNDLED
+from inkmoment.model.bundled import BUNDLED, any_named_recipe
 from inkmoment.synthesis.scribbles import scribble
 from tests.samples import code, public
 from tests.scans import save
@@ -113,6 +113,7 @@ def test_a_model_of_the_wrong_kind_is_refused_with_the_way_out(server):
 def test_a_bundled_model_is_small_and_in_a_format_that_older_releases_refuse(model):
     data = (BUNDLED / model / "1.2.safetensors").read_bytes()
     assert len(data) < 8 * 10**6
+    assert TextReader.load(model).model.manifest.recipe == any_named_recipe(model)
     assert b'format_version\\": 2' in data[: 8 + int.from_bytes(data[:8], "little")]
 
 
