@@ -26,3 +26,7 @@ def ascii_digits(text: str) -> str | None:
     return (
         "".join([str(unicodedata.decimal(digit)) for digit in text]) if text.isdecimal() else None
     )
+
+
+def with_ascii_digits(text: str) -> str:
+    return "".join(ascii_digits(mark) or mark for mark in text)

@@ -207,4 +207,4 @@ def _text_of(path: File) -> str:
     try:
         return decode_text(Path(path).read_bytes())
     except TableError as error:
-        raise OptionError(f"Cannot read {path} as text: save it as UTF-8.") from error
+        raise OptionError(f"Cannot read {path} as JSON or TOML text: save it as UTF-8.") from error

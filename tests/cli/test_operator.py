@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from inkmoment import FieldReader, Recognizer, Workspace
+from inkmoment import EnvelopeReader, FieldReader, Recognizer, Workspace
 from tests.commands import inkmoment
 from tests.samples import DIGITS, QUICK_RECIPE, code, digit_png, folders, public, zipped
 from tests.scans import save
@@ -160,3 +160,11 @@ def test_calibrating_brings_a_strange_source_within_the_promise(datasets, data_d
     assert before["broken"]
     assert after["error_rate"] <= 0.01
     assert after["read_rate"] > 0.2
+
+
+def test_a_codes_dash_does_not_count_and_an_unlabelled_image_is_left_out(tmp_path):
+    table = "file,label\nletter.jpg,81735-94018\nsender-only.jpg,\n"
+    files = {own.name: own.read_bytes() for own in (EXAMPLES / "envelopes").iterdir()}
+    (path := tmp_path / "mail.zip").write_bytes(zipped(files | {"labels.csv": table}))
+    figures = Workspace().evaluate(path, EnvelopeReader.load(), format="ir")
+    assert (figures["samples"], figures["accuracy"], figures["skipped_count"]) == (1, 1, 1)

@@ -180,3 +180,8 @@ def test_real_arabic_scans(datasets):
         workspace.evaluate(datasets / "ahawp-words-test.zip", reader, words=words)["accuracy"]
         >= 0.88
     )
+
+
+def test_one_line_with_commas_is_a_list(data_dir, tmp_path):
+    (path := tmp_path / "towns.txt").write_text("شیراز، کرمان، تبریز", "utf-8")
+    assert Workspace().put_lexicon("towns", path).entries == 3

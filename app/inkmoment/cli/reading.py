@@ -56,7 +56,7 @@ def recognize(
 
     if csv and as_json:
         raise OptionError("Give --csv or --json, not both.")
-    if csv and csv.suffix.lower() not in (".csv", ".txt") and csv.is_file():
+    if csv and csv.is_file() and (csv.name == "labels.csv" or csv.suffix.lower() != ".csv"):
         raise OptionError(f"--csv names the table to write, and would overwrite {csv}.")
     values = given(top=top, max_error=max_error, min_confidence=min_confidence, region=region)
     values |= given(only=only, rotation=rotation, length=length, format=format)

@@ -9,6 +9,7 @@ from typing import Any
 from inkmoment.cli.output import print_table, write_csv
 from inkmoment.reading.replies import Recognition, to_json
 from inkmoment.reading.results import Result
+from inkmoment.text import with_ascii_digits
 
 _TABLE_ROWS = 2000  # that are aligned with each other
 _COLUMNS = "source", "page", "status", "text", "ascii", "confidence"
@@ -62,7 +63,7 @@ def _csv_row(result: Result, entry_columns: Sequence[str], fields: Sequence[str]
     cause, entry = result.reason or result.error, getattr(result, "entry", None) or {}
     row = [getattr(result, name) for name in _COLUMNS]
     row += [
-        (shown := result.ascii or result.text) and _MARK + shown,
+        result.text and _MARK + with_ascii_digits(" / ".join(_groups(result)) or result.text),
         " / ".join(_groups(result)) if len(_groups(result)) > 1 else None,
         result.alternatives[0].text if result.alternatives and not result.text else None,
         *((cause.code, cause.detail) if cause else (None, None)),
@@ -72,8 +73,13 @@ def _csv_row(result: Result, entry_columns: Sequence[str], fields: Sequence[str]
     ]
     for name in fields:
         own = getattr(result, "fields", {}).get(name)
-        row += [own.ascii or own.text, own.status, own.confidence] if own else [None] * 3
+        row += [_in_one(own), own.status, own.confidence] if own else [None] * 3
     return row
+
+
+def _in_one(field: Result) -> str | None:
+    """A number's groups stay apart, since 58.14 is not 5814."""
+    return "/".join(map(with_ascii_digits, _groups(field))) if field.ascii else field.text
 
 
 def _groups(result: Result) -> list[str]:

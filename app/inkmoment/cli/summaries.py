@@ -37,6 +37,8 @@ def print_summary(summary: dict[str, Any], advise: bool = True) -> None:
             print_table([titles, *rows])
     if advise and any(own["broken"] for own in summary["read_rates"]):
         print(f"\n{textwrap.fill(BROKEN_ADVICE, 96)}")
+    elif not summary["read_rates"][0]["vouched"] and not advise:
+        print("\nToo few images vouch for 0.01, so it rejects more. That takes 160 at the least.")
     _print_omissions(summary)
 
 

@@ -61,6 +61,8 @@ def train(
     with _working(processes, as_json) as workspace:
         made = workspace.train(dataset, name, recipe=recipe, base=base, activate=activate, out=out)
     heading = f"Held out {'by writer' if made['report']['by_writer'] else 'at random'}:"
+    if made["report"].get("fields"):
+        heading = f"The digits were cut from {made['report']['fields']:,} fields. {heading}"
     _print_made(made, heading, out, as_json)
 
 

@@ -75,6 +75,7 @@ def evaluate_dataset(
     if not known:
         raise DatasetError(
             f"The model has none of the data set's labels, such as {samples[0].label[:40]!r}."
+            " For whole numbers or words, add --field or --text."
         )
     evaluation = evaluate(model, known, rotation, progress)
     unknown = Counter(sample.label for sample in samples if sample.label not in model.labels)

@@ -97,7 +97,7 @@ class Evaluation:
             "max_error": max_error,
             "read_rate": float(read.mean()),
             "error_rate": errors / reads if reads else None,
-            "vouched": deciding.vouched and not (is_broken or is_beyond),
+            "vouched": deciding.vouched and bool(reads) and not (is_broken or is_beyond),
             "broken": is_broken,
         }
 

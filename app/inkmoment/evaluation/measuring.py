@@ -48,6 +48,8 @@ def measure(
             dataset = decoded(entries, files, limits, progress)
             return evaluate_dataset(reader.model, dataset, options.rotation, progress)
         judge: Judge = FormJudge(fields) if fields else FieldJudge.for_entries(entries)
+        if getattr(options, "format", None) or getattr(options, "directory", None):
+            judge = FieldJudge()  # A code is the same with its dash or without.
         if isinstance(reader, TextReader):
             judge = TextJudge(reader.lexicon(options) is not None)
         evaluation, skipped = evaluate_cases(reader, options, judge, cases(), limits)

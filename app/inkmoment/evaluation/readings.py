@@ -80,7 +80,8 @@ def _measured(
         for item, result in zip(items, reader.read_items(items, options), strict=True):
             if result.error:
                 skipped.append((entry, result.error.detail))
-            for label, answer, own, part in judge(entry, result):
+            is_labelled = entry.label or entry.parts
+            for label, answer, own, part in judge(entry, result) if is_labelled else ():
                 picture = _thumbnail(item, own) if answer and answer != label else _NO_PICTURE
                 sample = Sample(picture, label, entry.file, source=part)
                 rows.append((sample, answer, (own.confidence or 0) if answer else 0))

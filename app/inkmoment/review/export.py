@@ -18,11 +18,12 @@ from inkmoment.imaging.decode import open_pages
 from inkmoment.imaging.page import Limits
 from inkmoment.pages.forms.template import Templates
 from inkmoment.pages.planar import corners_of, scaling, sides_of, warped
-from inkmoment.review.items import ReviewItem, with_ascii_digits
+from inkmoment.review.items import ReviewItem
 from inkmoment.review.keeping import as_png, pixels_of
 from inkmoment.review.queue import ReviewQueue
 from inkmoment.settings import Settings
 from inkmoment.tables import escaped
+from inkmoment.text import with_ascii_digits
 
 _Example: TypeAlias = tuple[str, bytes, dict[str, str]]  # a file's name, its bytes, and its row
 

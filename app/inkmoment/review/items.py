@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validat
 
 from inkmoment.errors import OptionError
 from inkmoment.reading.results import Kind
-from inkmoment.text import ascii_digits, tidy
+from inkmoment.text import tidy, with_ascii_digits
 from inkmoment.words.folding import folded
 
 FORMAT_VERSION = 1
@@ -93,10 +93,6 @@ class ReviewItem(BaseModel):
                 truth is not None and _bare(truth) == _bare(own["text"] or "")
                 for truth, own in pairs or [(self.text, self.result)]
             )
-
-
-def with_ascii_digits(text: str) -> str:
-    return "".join(ascii_digits(mark) or mark for mark in text)
 
 
 def _bare(text: str) -> str:

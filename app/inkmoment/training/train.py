@@ -131,7 +131,8 @@ def train(
         results["trained_on"] = len(dataset.samples)
     model.manifest.results = results
     model.manifest.base = f"{base.name}@{base.version}" if base else None
-    compared = {"active": _figure(rival, held_out), "base": _figure(base, held_out)}
+    compared: dict[str, Any] = {"active": _figure(rival, held_out), "base": _figure(base, held_out)}
+    compared |= {"fields": len(dataset.fields)} if dataset.fields else {}
     took = {"seconds": round(time.monotonic() - started, 1)}
     return model, results | compared | skipped_report(dataset) | took
 

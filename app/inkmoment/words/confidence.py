@@ -62,7 +62,13 @@ def listed_candidates(
     # An unlisted word fits as the best text of all does. But each entry of a long list is less
     # likely than one of a short list, and there are more long words than short ones.
     score, length = best_path(chances)
-    rows: list[tuple[float, ...]] = [(own.score, len(own.outputs), 0, 0, 0, 0) for own in found]
-    rows.append((0, 0, 1, math.log(len(lexicon)), score, length))
+    haze = 1 - 3 * score / max(1, length)  # In an unclear hand, a poor fit says less.
+    rows: list[tuple[float, ...]] = []
+    for own in found:
+        misfit, letters = max(0, -own.score), max(1, len(own.outputs))
+        rows.append(
+            (own.score, letters, 0, 0, 0, 0, math.sqrt(misfit), misfit / letters, misfit / haze)
+        )
+    rows.append((0, 0, 1, math.log(len(lexicon)), score, length, 0, 0, 0))
     keys = [own.key for own in found]
     return Candidates([lexicon.spelling(key) for key in keys], np.array(rows), keys)

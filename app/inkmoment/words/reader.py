@@ -119,7 +119,9 @@ class TextReader(Reader[TextOptions, TextResult]):
             return None
         for word in filter(None, options.words):
             if (lacking := self._folding.lacks(key := folded(word))) or not key:
-                fault = f"{lacking[0]!r}, a letter that {self.name} lacks" if key else "no letter"
+                fault = (
+                    f"letters that {self.name} lacks: {''.join(lacking)!r}" if key else "no letter"
+                )
                 raise OptionError(f"Option 'words': {word[:40]!r} has {fault}.")
         return _listed_in_place(options.words)
 

@@ -49,6 +49,8 @@ def compile_lexicon(
     try:
         rows, warnings = read_table(data, or_lines=True)
         first = list(islice(rows, _SAMPLE))
+        if len(first) == 1 and column is None and all(map(_SCRIPT.search, first[0][1])):
+            first = [(first[0][0], [cell]) for cell in first[0][1]]  # one line, with commas
         start, titles = _header(first, column)
         table = [cells for _, cells in first[start:]]
         if not table:

@@ -27,7 +27,17 @@ class TextCalibration(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
     free: Annotated[list[_Weight], Field(min_length=4, max_length=4)] = [1, 0, 0, 0]
-    listed: Annotated[list[_Weight], Field(min_length=6, max_length=6)] = [1, 0, -9, 1, 1, 0]
+    listed: Annotated[list[_Weight], Field(min_length=9, max_length=9)] = [
+        1,
+        0,
+        -9,
+        1,
+        1,
+        0,
+        0,
+        0,
+        0,
+    ]
     free_curve: ErrorCurve = ErrorCurve()
     listed_curves: dict[int, ErrorCurve] = {}
 

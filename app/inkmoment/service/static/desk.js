@@ -32,7 +32,7 @@ async function next() {
     url = URL.createObjectURL(await file(`admin/review/${taken.id}/image?format=png`));
     show(taken);
   } else {
-    say("Nothing is waiting.");
+    say("Nothing is free to key. An item that someone has opened stays theirs for five minutes.");
     byId("start-keying").focus();
   }
   await refresh();
@@ -72,7 +72,7 @@ function look(part) {
   const page = shape("g", { transform: `rotate(${angle}) translate(${-x - wide / 2} ${-y - tall / 2})` });
   const doubtful = own.characters?.toSorted((a, b) => a.confidence - b.confidence)[0];
   const marked = own.status === "rejected" ? (doubtful ?? own).box : null;
-  page.append(shape("image", { href: url, width, height }), own.box && isPage ? rectangle(own.box, "found") : "", marked ? rectangle(marked, "doubtful") : "");
+  page.append(shape("image", { href: url, width, height }), own.box && isPage ? around(own.box, angle, "found") : "", marked ? around(marked, angle, "doubtful") : "");
   byId("item").setAttribute("viewBox", `${-across / 2} ${-down / 2} ${across} ${down}`);
   byId("item").replaceChildren(page);
   byId("about-item").textContent = `${result.source ?? "An image"}, by ${item.model}. ${item.audited ? "It was read, and is being audited." : (own.reason?.detail ?? "")}`;
@@ -82,6 +82,29 @@ function look(part) {
     node.append(" ", element("kbd", {}, `Alt ${place + 1}`));
     return node;
   }));
+}
+
+// A box is upright on the photograph. This frame is upright on the form, and leaves the writing free.
+function around([x, y, width, height], angle, kind) {
+  const [cos, sin] = [Math.cos, Math.sin].map((ratio) => Math.abs(ratio((angle * Math.PI) / 180)));
+  const squeeze = Math.abs(cos ** 2 - sin ** 2) > 0.3 && cos ** 2 - sin ** 2;
+  const sides = squeeze ? [width * cos - height * sin, height * cos - width * sin].map((side) => side / squeeze) : [width, height];
+  const least = Math.min(width, height);
+  const [wide, tall] = sides.map((side) => Math.max(side, least / 3) + (kind === "doubtful" ? 0.4 : 0.25) * least);
+  const frame = rectangle([-wide / 2, -tall / 2, wide, tall], kind);
+  frame.setAttribute("transform", `translate(${x + width / 2} ${y + height / 2}) rotate(${-angle})`);
+  return frame;
+}
+
+// What looks like a slip of the hand, and so takes a second Enter.
+function slip(part) {
+  const [text, best] = [typed(part), part.own.alternatives[0]?.text ?? ""];
+  if (typeof text !== "string" || !best) return null;
+  if (!text) return "Something seems to be written here.";
+  if (!/^\p{Nd}+$/u.test(best)) return null;
+  if (/\p{L}/u.test(text)) return "Digits were expected.";
+  const [count, wanted] = [text.replace(/\D/g, "").length, item.options.length ?? best.length];
+  return Math.abs(count - wanted) > (item.options.length || item.options.format ? 0 : 1) ? `That is ${count} digits, and ${wanted} were expected.` : null;
 }
 
 // Persian, Arabic and Gurmukhi digits each start at a code point that is known.
@@ -115,10 +138,16 @@ async function learn(route) {
 
 onSubmit("keying", async () => {
   if (!item || !parts.length) return;
+  if (item.kind !== "form" && !typed(current)) return;
+  if (slip(current) && current.warned !== typed(current)) {
+    current.warned = typed(current);
+    say(`${slip(current)} If it is right, press Enter again.`, "rejected");
+    return;
+  }
   const following = parts.slice(parts.indexOf(current) + 1).find(({ isWanted }) => isWanted);
   if (following) following.input.focus();
   else if (item.kind === "form") await send("PUT", { fields: Object.fromEntries(parts.map((part) => [part.name, typed(part)])) });
-  else if (typed(parts[0])) await send("PUT", { text: typed(parts[0]) });
+  else await send("PUT", { text: typed(parts[0]) });
 });
 byId("keying").onkeydown = (event) => {
   const guess = /^Digit[1-9]$/.test(event.code) && byId("guesses").children[event.code.at(-1) - 1];

@@ -22,10 +22,10 @@ async function row(name, path) {
 }
 
 function described({ codes, entries, column, columns, warnings, unreadable, unreadable_entries }) {
-  const names = (list) => list.flatMap((name, place) => [place ? ", " : "", element("bdi", {}, name)]);
+  const names = (list) => list.flatMap((name, place) => [place ? ",\u200e " : "", element("bdi", {}, name)]);
   return [
     codes === undefined ? `${entries} words` : `${codes} codes`,
-    ...(column ? [" from the column ", ...names([column])] : []),
+    ...(column && columns.length ? [" from the column ", ...names([column])] : []),
     ...(columns.length ? [", with ", ...names(columns)] : []),
     ". ",
     unreadable > 0 && element("span", { className: "rejected" }, `${unreadable} cannot be read: `, ...names(unreadable_entries.slice(0, 8)), ". "),

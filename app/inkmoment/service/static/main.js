@@ -83,7 +83,7 @@ async function tryForm(template, file) {
   switchTo("form");
   byId("options").elements.template.value = template;
   await take(file);
-  byId("write-title").scrollIntoView();
+  byId("pad").scrollIntoView();
 }
 
 async function copyCommand() {

@@ -18,7 +18,7 @@ export function showResult(result, { rejection, review }) {
     showMessage(`Read, ${percent(result.confidence)} sure`, notes.filter(Boolean).join(" "), "read");
   } else if (result.status === "rejected") {
     if (result.hint) notes.push("This looks like a whole number, and it was read as one character.");
-    else notes.push(whyRejected(result, rejection), "A sorter would pass this to a person, and not risk a misread.");
+    else notes.push(whyRejected(result, rejection), "It goes to a person, so as not to risk a misread.");
     showMessage("Rejected", notes.filter(Boolean).join(" "), "rejected");
   } else if (result.status === "blank") {
     showMessage("Blank", "No writing was found.");
@@ -33,8 +33,13 @@ export function showResult(result, { rejection, review }) {
   byId("particulars").replaceChildren(...particulars(result).filter(Boolean));
 }
 
+function doubt({ reason, alternatives: [best] }) {
+  if (!reason) return "empty";
+  return reason.code === "low_confidence" ? `rejected; perhaps ${best.text}` : reason.detail;
+}
+
 function particulars({ fields = {}, entries, others = [] }) {
-  const said = (own) => (own.checked === null ? (own.text ?? own.reason?.detail ?? "empty") : own.checked ? "checked" : "not checked");
+  const said = (own) => (own.checked === null ? (own.text ?? doubt(own)) : own.checked ? "checked" : "not checked");
   const rows = Object.entries(fields).map(([name, own]) => [name, element("span", { className: own.status }, said(own)), percent(own.confidence)]);
   const columns = Object.keys(entries?.[0] ?? {});
   return [

@@ -29,6 +29,8 @@ from inkmoment.words.lexicon import Lexicon
 
 _LENGTHS = 20, 300, 3000, 20_000, 150_000
 _UNLISTED = 20  # One word in so many is taken not to be listed.
+_UNLISTED_AT_WORST = 6  # The thresholds allow for so many, since a short word has near neighbours.
+_SIGNS = 1, 0, 0, 0, 0, 0, -1, -1, -1  # of the weights with a list: a worse fit may never gain
 _PULL = 5.0  # towards the weights that were there, so that a few samples move them little
 _DOUBT = 0.003  # the share of labels that are taken to be wrong
 
@@ -55,7 +57,7 @@ def calibrate_text(
         if length <= max(len(words), _LENGTHS[0])
     }
     free_weights = _fitted(free, before.free)
-    weights = _fitted([trial for own in listed.values() for trial in own], before.listed)
+    weights = _fitted([trial for own in listed.values() for trial in own], before.listed, _SIGNS)
     return TextCalibration(
         free=free_weights,
         listed=weights,
@@ -98,7 +100,7 @@ def _listed_trials(
         for place, (chances, text) in enumerate(group, start):
             found = listed_candidates(folding, chances, lexicon, FEWEST_CANDIDATES + 1)
             truth = [*map(folded, found.texts), folded(text)].index(folded(text))
-            is_unlisted = place % _UNLISTED == 0
+            is_unlisted = place % _UNLISTED_AT_WORST == 0
             yield _Trial(found, truth, 1 - 1 / _UNLISTED, not is_unlisted)
             if truth < len(found.texts):
                 texts = [own for i, own in enumerate(found.texts) if i != truth]
@@ -106,8 +108,10 @@ def _listed_trials(
             yield _Trial(found, len(found.texts), 1 / _UNLISTED, is_unlisted)
 
 
-def _fitted(trials: Sequence[_Trial], start: Sequence[float]) -> list[float]:
-    """The weights that make the truths likeliest."""
+def _fitted(
+    trials: Sequence[_Trial], start: Sequence[float], signs: Sequence[int] = ()
+) -> list[float]:
+    """The weights that make the truths likeliest. Those with `signs` keep to them."""
     widest = max(len(own.candidates.measures) for own in trials)
     measures, absent = np.zeros((len(trials), widest, len(start))), np.zeros((len(trials), widest))
     for row, (candidates, *_) in enumerate(trials):
@@ -123,7 +127,10 @@ def _fitted(trials: Sequence[_Trial], start: Sequence[float]) -> list[float]:
         slope = (counted * right / (right + _DOUBT)) @ excess + _PULL * moved
         return -counted @ np.log(right + _DOUBT) + _PULL * moved @ moved / 2, slope
 
-    weights: list[float] = minimize(loss, np.array(start, float), jac=True).x.round(4).tolist()
+    bounds = [(0 if sign > 0 else None, 0 if sign < 0 else None) for sign in signs] or None
+    weights: list[float] = (
+        minimize(loss, np.array(start, float), jac=True, bounds=bounds).x.round(4).tolist()
+    )
     return weights
 
 
