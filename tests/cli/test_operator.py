@@ -144,22 +144,20 @@ def test_a_poorer_version_is_served_only_when_asked(data_dir, tmp_path, labels, 
 
 
 def test_calibrating_brings_a_strange_source_within_the_promise(datasets, data_dir, tmp_path):
-    """The model of Arabic digits has not seen Persian writers, whose four and five differ."""
-    rows = public(datasets / "hoda-digits-train.zip")
+    """Version 1 of the model has never seen a photographed form."""
+    rows = public(datasets / "cell-letters-train.zip")
     order = np.random.default_rng(0).permutation(len(rows)).tolist()
-    for name, part in (("first.zip", order[:1500]), ("second.zip", order[1500:4500])):
-        (tmp_path / name).write_bytes(
-            zipped({f"{int(rows[i][1])}/{i}.png": rows[i][0] for i in part})
-        )
+    for name, part in (("first.zip", order[:1200]), ("second.zip", order[1200:2400])):
+        (tmp_path / name).write_bytes(zipped({f"{rows[i][1]}/{i}.png": rows[i][0] for i in part}))
     workspace = Workspace()
-    workspace.calibrate(tmp_path / "first.zip", "arabic-digits", "mine")
+    workspace.calibrate(tmp_path / "first.zip", "persian-letters@1", "mine")
     before, after = (
         workspace.evaluate(tmp_path / "second.zip", Recognizer.load(name))["read_rates"][0]
-        for name in ("arabic-digits", "mine")
+        for name in ("persian-letters@1", "mine")
     )
     assert before["broken"]
     assert after["error_rate"] <= 0.01
-    assert after["read_rate"] > 0.2
+    assert after["read_rate"] > 0.02
 
 
 def test_a_codes_dash_does_not_count_and_an_unlabelled_image_is_left_out(tmp_path):

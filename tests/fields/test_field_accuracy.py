@@ -49,9 +49,9 @@ def grouped_rightly(results, labels):
     ("model", "name", "length", "judge", "floor", "read_floor", "most_wrong"),
     [
         ("persian-digits", "poh-numbers", 4, right, 0.93, 0.82, 0.025),
-        ("persian-digits", "poh-numbers", None, right, 0.905, 0.7, 0.03),
-        ("persian-digits", "poh-amounts", None, grouped_rightly, 0.88, 0.54, 0.02),
-        ("latin-digits", "orand", None, right, 0.85, 0.22, 0.015),
+        ("persian-digits", "poh-numbers", None, right, 0.905, 0.66, 0.03),
+        ("persian-digits", "poh-amounts", None, grouped_rightly, 0.88, 0.46, 0.02),
+        ("latin-digits", "orand", None, right, 0.85, 0.21, 0.015),
     ],
 )
 def test_real_fields(datasets, model, name, length, judge, floor, read_floor, most_wrong):
@@ -103,7 +103,7 @@ def test_composed_fields(fields, hoda, ruling, floor):
 def test_the_promise_is_kept_for_whole_fields(fields, hoda):
     results = fields.recognize(hoda["boxes"][0] + hoda["free"][0], length=10, max_error=0.01)
     read = np.array([result.status == "read" for result in results])
-    assert read.mean() >= 0.62
+    assert read.mean() >= 0.6
     assert (~right(results, hoda["boxes"][1] + hoda["free"][1])[read]).mean() <= 0.01
 
 

@@ -38,7 +38,7 @@ def test_every_admin_route_needs_the_token(server, header):
         for method in methods
         if path.startswith("/admin")
     ]
-    assert len(routes) == 12
+    assert len(routes) == 28
     for method, path in routes:
         refusal(
             server.client.request(method, path, headers={"Authorization": header}),

@@ -155,7 +155,7 @@ def test_real_words(datasets, poh, data_dir):
 
 
 def test_real_words_with_no_list_and_with_another(datasets, poh, data_dir):
-    reader, images, labels = TextReader.load(), poh[0][::3], poh[1][::3]
+    reader, images, labels = TextReader.load(), *poh
 
     def bare(text):
         return (text or "").replace(" ", "").replace("\u200c", "")
@@ -170,16 +170,12 @@ def test_real_words_with_no_list_and_with_another(datasets, poh, data_dir):
 def test_real_arabic_scans(datasets):
     reader, workspace = TextReader.load("arabic-text"), Workspace()
     assert workspace.evaluate(datasets / "khatt-test.zip", reader)["character_error"] <= 0.25
-    own = sorted({label for _, label, _ in public(datasets / "ahawp-words-test.zip")})
-    lines = public(datasets / "khatt-test.zip")
-    others = {
-        word for _, line, _ in lines for word in line.split() if all("ء" <= c <= "ي" for c in word)
-    }
-    words = own + random.Random(0).sample(sorted(others - set(own)), 990)
-    assert (
-        workspace.evaluate(datasets / "ahawp-words-test.zip", reader, words=words)["accuracy"]
-        >= 0.88
-    )
+    images, labels, _ = zip(*public(datasets / "ahawp-words-test.zip"), strict=True)
+    labels = [label.replace("مهراس", "محراث") for label in labels]  # as its writers wrote it
+    words = {word for _, line, _ in public(datasets / "khatt-test.zip") for word in line.split()}
+    others = sorted(word for word in words - set(labels) if all("ء" <= c <= "ي" for c in word))
+    results = reader.recognize(images, words=[*set(labels), *random.Random(0).sample(others, 990)])
+    assert np.mean([own.text == label for own, label in zip(results, labels, strict=True)]) >= 0.93
 
 
 def test_one_line_with_commas_is_a_list(data_dir, tmp_path):

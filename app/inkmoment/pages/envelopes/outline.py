@@ -21,7 +21,10 @@ def envelope_corners(pixels: Pixels) -> Floats:
     """Clockwise, with a longer side first. Where it fills the picture, they are the picture's."""
     height, width = pixels.shape[:2]
     share = _SIDE / math.sqrt(height * width)
-    small = resized(pixels, max(8, round(share * height)), max(8, round(share * width)))
+    step = max(1, int(0.33 / share))  # Averaging every pixel would take longer than all the rest.
+    small = resized(
+        pixels[::step, ::step], max(8, round(share * height)), max(8, round(share * width))
+    )
     paper = cv2.medianBlur(cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((5, 5), np.uint8)), 5)
     planes = paper.reshape(*paper.shape[:2], -1).astype(np.float32)
     found = (_outline(mask, planes) for mask in _masks(planes))

@@ -34,7 +34,10 @@ from inkmoment.reading.results import Cause, Rejection
 _SIDES = 1500, 3200  # pixels of a picture's longer side: the least decoded, and the most kept
 _PLAIN = 24  # grey levels. A picture whose range is less shows nothing at all.
 _SUREST = 14  # log-odds
-_SETTLED, _SEEN = 0.75, 0.3  # chances: that no other code is the one; that the best is a code at all
+_SETTLED, _SEEN = (
+    0.75,
+    0.3,
+)  # chances: that no other code is the one; that the best is a code at all
 
 _NO_CODE = Cause("no_code", "No code of this length was found where a destination's would be.")
 _SEVERAL = Cause("several_codes", "Their boxes and places do not say which is the destination's.")
