@@ -113,7 +113,7 @@ def test_the_smallest_order_that_reaches_the_target(tmp_path):
     ("arguments", "status", "cause"),
     [
         (["recognize", "gone.png"], 1, "gone.png"),
-        (["recognize", "=5.png", "set.zip"], 1, "set.zip: This is a zip"),
+        (["recognize", "=5.png", "gone.zip"], 1, "gone.zip"),
         (["recognize", "--top", "x", "=5.png"], 2, "--top"),
         (["recognize", "--length", "4", "=5.png"], 1, "needs --field"),
         (["train", "set.zip"], 1, "--name"),

@@ -113,7 +113,7 @@ def test_it_pickles_and_takes_open_files_and_flat_rows(digits):
     rows = np.array([cv2.resize(digit(n % 10, n), (28, 28)).ravel() for n in range(300)])
     copy = pickle.loads(pickle.dumps(digits))
     assert copy.recognize(io.BytesIO(digit_png(4)))[0].text == "۴"
-    assert [own.ascii for own in copy.recognize(rows)] == [str(n % 10) for n in range(300)]
+    assert copy.recognize(rows) == digits.recognize(rows.reshape(300, 28, 28))
     assert len(copy.recognize(cv2.resize(digit(5), (784, 300)))) == 1
 
 

@@ -31,6 +31,7 @@ from inkmoment.words.results import TextResult
 _MOST_ALTERNATIVES = 50
 _SURE = 0.9  # A clean page that reads so well has no print or ruling to take away.
 _CLEARLY_UNLISTED = 0.5
+_SCRIBBLED = 0.01  # a frame's chance of being illegible, which hardly any word reaches
 
 _NOT_LISTED = Cause("not_listed", "What is written is not in the list.")
 _NOT_WRITING = Cause("not_text", "These marks seem to be print, ruling or show-through.")
@@ -149,6 +150,8 @@ class TextReader(Reader[TextOptions, TextResult]):
             candidates = listed_candidates(self._folding, chances, lexicon, top)
             shares = candidates.shares(calibration.listed)
             fault = _NOT_LISTED if shares[-1] > _CLEARLY_UNLISTED else None
+            if chances[:, self.model.alphabet.encode(ILLEGIBLE)].max(initial=0) > _SCRIBBLED:
+                fault = _ILLEGIBLE
         if line.doubt > MOST_DOUBT:
             fault = _NOT_WRITING
         return Reading(line.on_page(bounding_box(line.mask)), candidates, shares, fault)
