@@ -12,7 +12,6 @@ from sklearn.pipeline import make_pipeline
 from inkmoment import features
 from inkmoment.classifiers import ImprovedKNN
 from inkmoment.features import orthogonal
-from inkmoment.features.kinds import EXTRACTORS
 from inkmoment.features.shape import elliptic_fourier
 from inkmoment.moments.basis import CACHE_BYTES, moment_basis
 from tests.samples import digit, digit_png
@@ -49,7 +48,7 @@ def test_magnitudes_ignore_turns(kind, size, order, turns):
     )
 
 
-@pytest.mark.parametrize("kind", [getattr(features, own.__name__) for own in EXTRACTORS.values()])
+@pytest.mark.parametrize("kind", features.EXTRACTORS.values())
 def test_a_batch_is_its_glyphs_one_by_one_and_nothing_is_nan(kind):
     glyphs = np.concatenate([letter(2), letter(), 0 * letter()] * 7)
     together = kind().transform(glyphs)

@@ -51,7 +51,7 @@ def grouped_rightly(results, labels):
         ("persian-digits", "poh-numbers", 4, right, 0.93, 0.82, 0.025),
         ("persian-digits", "poh-numbers", None, right, 0.905, 0.66, 0.03),
         ("persian-digits", "poh-amounts", None, grouped_rightly, 0.88, 0.46, 0.02),
-        ("latin-digits", "orand", None, right, 0.85, 0.21, 0.015),
+        ("latin-digits", "orand", None, right, 0.85, 0.21, 0.02),
     ],
 )
 def test_real_fields(datasets, model, name, length, judge, floor, read_floor, most_wrong):

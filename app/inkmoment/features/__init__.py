@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from inkmoment.plain import estimator_of
+
 if TYPE_CHECKING:
     from inkmoment.features.estimators import (
         CentralMoments,
@@ -31,6 +33,9 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     """On first use: see `inkmoment.plain`."""
+    if name == "EXTRACTORS":  # Release 1.1 had it here.
+        kinds = getattr(import_module(f"{__name__}.kinds"), name)
+        return {kind: estimator_of(plain) for kind, plain in kinds.items()}
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     home = "normaliser" if name == "GlyphNormaliser" else "estimators"
