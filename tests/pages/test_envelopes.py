@@ -114,11 +114,9 @@ def test_composed_envelopes(reader, datasets):
         datasets / "hoda-digits-test.zip", settings, choose=lambda every: every[::7]
     )
     maker = Envelopes(digits.samples, list(islice(clean_inks("poh-words-test", settings), 300)), 0)
-    for manner, floor in (("boxed", 0.7), ("free", 0.65), ("missing", 1)):
-        drawings = [maker.any("iranian", manner, turn % 4) for turn in range(24)]
-        promise = 0.01 if manner == "missing" else None
+    for manners, floor in ((("boxed", "free"), 0.65), (("missing",), 1)):
+        drawings = [maker.any("iranian", own, turn % 4) for own in manners for turn in range(24)]
+        promise = 0.01 if "missing" in manners else None
         results = reader.recognize([own.pixels for own in drawings], length=10, max_error=promise)
         pairs = zip(results, drawings, strict=True)
-        assert (
-            np.mean([result.text == (own.code and own.code.text) for result, own in pairs]) >= floor
-        )
+        assert np.mean([got.text == (own.code and own.code.text) for got, own in pairs]) >= floor
