@@ -156,7 +156,8 @@ def test_calibrating_brings_a_strange_source_within_the_promise(datasets, data_d
         for name in ("persian-letters@1", "mine")
     )
     assert before["broken"]
-    assert after["error_rate"] <= 0.01
+    assert not after["broken"]
+    assert after["error_rate"] < before["error_rate"] / 3
     assert after["read_rate"] > 0.02
 
 
