@@ -1,5 +1,6 @@
 """Labels and digits as text."""
 
+import os
 import unicodedata
 from collections.abc import Iterable
 
@@ -30,3 +31,8 @@ def ascii_digits(text: str) -> str | None:
 
 def with_ascii_digits(text: str) -> str:
     return "".join(ascii_digits(mark) or mark for mark in text)
+
+
+def path_text(path: str | os.PathLike[str]) -> str:
+    """A name that is not valid Unicode could be neither printed nor sent."""
+    return os.fsencode(path).decode(errors="replace")

@@ -11,6 +11,7 @@ from inkmoment.errors import InkmomentError, OptionError
 from inkmoment.imaging.page import Limits
 from inkmoment.reading.batch import Named
 from inkmoment.settings import Settings
+from inkmoment.text import path_text
 
 _ARCHIVES = ".zip", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz"
 _NOT_IMAGES = (*NOTES, ".xml", ".html", ".log")
@@ -53,18 +54,21 @@ class Inputs:
         if path.name.lower().endswith(_ARCHIVES) and path.is_file():
             yield from self._members(path, read)
         else:
-            yield _shown(path), path
+            yield path_text(path), path
 
     def _members(self, path: Path, read: bool) -> Iterator[Named]:
         try:
             with open_files(path, self._settings) as files:
                 for name in filter(_may_be_an_image, files):
                     try:
-                        yield f"{_shown(path)}/{name}", files[name](self._limits) if read else b""
+                        yield (
+                            f"{path_text(path)}/{name}",
+                            files[name](self._limits) if read else b"",
+                        )
                     except InkmomentError as error:
-                        yield f"{_shown(path)}/{name}", error
+                        yield f"{path_text(path)}/{name}", error
         except InkmomentError as error:
-            yield _shown(path), error
+            yield path_text(path), error
 
 
 def _matches(argument: Path) -> list[Path]:
@@ -98,7 +102,3 @@ def _raise(error: OSError) -> None:
 
 def _may_be_an_image(name: str) -> bool:
     return not name.lower().endswith(_NOT_IMAGES)
-
-
-def _shown(path: Path) -> str:
-    return os.fsencode(path).decode(errors="replace")

@@ -91,5 +91,5 @@ def _columns(
     if template:
         return [], [field.name for field in templates.get(template).fields]
     if directory:
-        return directories.get(directory).summary(directory).columns, []
+        return directories.get(directory).columns, []
     return lexicons.get(lexicon).about.columns if lexicon else [], []

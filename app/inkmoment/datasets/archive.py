@@ -17,7 +17,7 @@ from inkmoment.errors import DatasetError, LimitError, UnreadableFileError
 from inkmoment.imaging.decode import read_file
 from inkmoment.imaging.page import Limits
 from inkmoment.settings import Settings
-from inkmoment.text import tidy
+from inkmoment.text import path_text, tidy
 
 # From each file's name, with forward slashes, to a function that reads it within a byte limit.
 Files: TypeAlias = dict[str, Callable[[Limits], bytes]]
@@ -141,9 +141,7 @@ def _folder_files(root: Path) -> Files:
         Path(folder, name) for folder, _, names in os.walk(root, followlinks=True) for name in names
     )
     return {
-        os.fsencode(path.relative_to(root).as_posix()).decode(errors="replace"): partial(
-            read_file, path
-        )
+        path_text(path.relative_to(root).as_posix()): partial(read_file, path)
         for path in paths
         if path.is_file()
     }

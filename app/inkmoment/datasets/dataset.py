@@ -100,11 +100,15 @@ def decoded(
         if done % 256 == 0 or done == len(entries):
             progress("reading images", done / len(entries))
     if not dataset.samples and dataset.skipped:
-        entry, reason = dataset.skipped[0]
-        raise DatasetError(
-            f"No image in the data set can be used. The first is {entry.file!r}: {reason}"
-        )
+        raise nothing_usable(dataset.skipped)
     return dataset
+
+
+def nothing_usable(skipped: list[tuple[Entry, str]]) -> DatasetError:
+    entry, reason = skipped[0]
+    return DatasetError(
+        f"No image in the data set can be used. The first is {entry.file!r}: {reason}"
+    )
 
 
 def checked_contents(path: Path, settings: Settings, needs: Needs) -> Contents:
@@ -119,24 +123,29 @@ def load_with_fields(
     path: Path, settings: Settings, progress: Progress, is_field: Callable[[str], bool]
 ) -> Dataset:
     """By its label, each image shows a whole field or one character."""
-    dataset = load_dataset(
-        path, settings, progress, lambda every: [own for own in every if not is_field(own.label)]
-    )
-    rest = load_fields(path, settings, lambda every: [own for own in every if is_field(own.label)])
-    return Dataset(dataset.samples, rest.fields, dataset.skipped + rest.skipped)
-
-
-def load_fields(
-    path: Path, settings: Settings, choose: Callable[[list[Entry]], list[Entry]] = list
-) -> Dataset:
-    dataset, limits = Dataset(), Limits.of(settings)
+    limits = Limits.of(settings)
     with open_files(path, settings) as files:
-        for entry in choose(list_entries(files)):
-            if isinstance(content := _one_page(content_of(entry, files, limits), limits), str):
-                dataset.skipped.append((entry, content))
-            else:
-                writer = entry.writer or entry.file
-                dataset.fields.append(LabelledField(content, entry.label, entry.file, writer))
+        entries = list_entries(files)
+        single = decoded(
+            [own for own in entries if not is_field(own.label)], files, limits, progress
+        )
+        whole = _fields([own for own in entries if is_field(own.label)], files, limits)
+    return Dataset(single.samples, whole.fields, single.skipped + whole.skipped)
+
+
+def load_fields(path: Path, settings: Settings) -> Dataset:
+    with open_files(path, settings) as files:
+        return _fields(list_entries(files), files, Limits.of(settings))
+
+
+def _fields(entries: list[Entry], files: Files, limits: Limits) -> Dataset:
+    dataset = Dataset()
+    for entry in entries:
+        if isinstance(content := _one_page(content_of(entry, files, limits), limits), str):
+            dataset.skipped.append((entry, content))
+        else:
+            writer = entry.writer or entry.file
+            dataset.fields.append(LabelledField(content, entry.label, entry.file, writer))
     return dataset
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from inkmoment.datasets.archive import open_files
-from inkmoment.datasets.dataset import Dataset, content_of, decoded
+from inkmoment.datasets.dataset import Dataset, content_of, decoded, nothing_usable
 from inkmoment.datasets.listing import Contents, listing_of
-from inkmoment.errors import DatasetError, OptionError
+from inkmoment.errors import OptionError
 from inkmoment.evaluation.characters import evaluate_dataset
 from inkmoment.evaluation.judges import FieldJudge, FormJudge, TextJudge
 from inkmoment.evaluation.measures import Evaluation, skipped_report
@@ -54,8 +54,5 @@ def measure(
             judge = TextJudge(reader.lexicon(options) is not None)
         evaluation, skipped = evaluate_cases(reader, options, judge, cases(), limits)
     if len(skipped) >= len(entries):
-        entry, reason = skipped[0]
-        raise DatasetError(
-            f"No image in the data set can be used. The first is {entry.file!r}: {reason}"
-        )
+        raise nothing_usable(skipped)
     return evaluation, evaluation.summary() | skipped_report(Dataset(skipped=skipped))

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
-import cv2
 import numpy as np
 
 from inkmoment.arrays import Pixels
@@ -15,6 +14,7 @@ from inkmoment.evaluation.measures import PROMISES, Evaluation
 from inkmoment.imaging.page import Limits, Page
 from inkmoment.ink.view import Viewer
 from inkmoment.pages.forms.reader import FormReader
+from inkmoment.pages.planar import grey_of
 from inkmoment.parallel import spread
 from inkmoment.reading.batch import Item, open_items
 from inkmoment.reading.options import DecisionOptions
@@ -94,4 +94,4 @@ def _thumbnail(item: Item, result: Result) -> Pixels:
         return _NO_PICTURE
     viewer, margin = Viewer(item.page), min(result.box[2:]) / 2
     pixels = viewer.view(viewer.around(result.box, margin, margin), _THUMBNAIL).pixels
-    return 255 - (cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY) if pixels.ndim == 3 else pixels)
+    return 255 - grey_of(pixels)

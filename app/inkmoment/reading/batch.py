@@ -15,6 +15,7 @@ from inkmoment.imaging.decode import ImageInput, open_pages
 from inkmoment.imaging.flat_rows import side_of_flat_rows
 from inkmoment.imaging.page import Limits, Page
 from inkmoment.reading.results import Cause, Outcome
+from inkmoment.text import path_text
 
 # An image with the name that its results carry. An error stands for one that did not arrive whole.
 Named: TypeAlias = tuple[str | None, ImageInput | InkmomentError]
@@ -46,9 +47,7 @@ def named(images: Any) -> Iterator[Named]:
     for image in images:
         is_file = hasattr(image, "read")
         path = getattr(image, "name", None) if is_file else image
-        source = None
-        if isinstance(path, str | os.PathLike):
-            source = os.fsencode(path).decode(errors="replace")
+        source = path_text(path) if isinstance(path, str | os.PathLike) else None
         yield source, (_contents(image) if is_file else image)
 
 
