@@ -1,6 +1,8 @@
 """Find the ink of the one character or word on a page."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import cv2
 
@@ -15,7 +17,7 @@ from inkmoment.ink.clean import (
     without_lines,
 )
 from inkmoment.ink.geometry import bounding_box, shrunk
-from inkmoment.ink.plain import levelled, lone_stroke, plain_ink
+from inkmoment.ink.plain import levelled, lone_character, plain_ink
 from inkmoment.ink.separator import MOST_DOUBT, Separation, doubt_about, separate
 from inkmoment.ink.view import View, Viewer
 
@@ -54,6 +56,19 @@ class Ink:
     doubt: float | None = None
 
 
+class Sight(NamedTuple):
+    """A view of a clean page, and its `marks`."""
+
+    viewer: Viewer
+    view: View
+    marks: Pixels
+
+    @property
+    def smallest(self) -> float:
+        """The least area of the marks that is not dust."""
+        return _SMALLEST_DOT * self.marks.size / (self.view.window[2] * self.view.window[3])
+
+
 def find_ink(page: Page, detail: int = DETAIL, is_text: bool = False) -> Ink | None:
     """The writing on a page, or None. With `is_text`, letters or words are expected."""
     viewer, side = Viewer(page), max(_SEARCH_SIDE, 2 * detail)
@@ -65,6 +80,33 @@ def find_ink(page: Page, detail: int = DETAIL, is_text: bool = False) -> Ink | N
     if ink is not None and max(ink.pixels.shape) > detail:
         ink.pixels = shrunk(ink.pixels, detail)
     return ink
+
+
+def ink_or_sight(page: Page, is_text: bool) -> Ink | Sight | None:
+    """As `find_ink`, but a small clean page is only decoded, and left for `inks_in`."""
+    if max(page.width, page.height) > DETAIL:
+        return find_ink(page, is_text=is_text)
+    viewer = Viewer(page)
+    view = View(page.read(DETAIL), viewer.whole)
+    marks = clean_marks(view.pixels)
+    return _separated(viewer, view) if marks is None else Sight(viewer, view, marks)
+
+
+def inks_in(sights: Sequence[Sight], is_text: bool) -> list[Ink | None]:
+    """Each step is taken for all of them before the next, which is twice as fast."""
+    found = [lone_character(own.marks, own.smallest, is_text) for own in sights]
+    rest = [i for i, own in enumerate(found) if own is None and sights[i].marks.any()]
+    writing = {i: _writing_alone(sights[i].marks, is_text) for i in rest}
+    for i, marks in writing.items():
+        found[i] = None if marks is None else plain_ink(marks, sights[i].smallest)
+    inks = [
+        Ink(own[0], sight.view.on_page(own[1])) if own else None
+        for own, sight in zip(found, sights, strict=True)
+    ]
+    for i, marks in writing.items():
+        if marks is None:
+            inks[i] = _separated(sights[i].viewer, sights[i].view)
+    return inks
 
 
 def _on_a_large_page(
@@ -87,13 +129,7 @@ def _in_view(viewer: Viewer, view: View, is_text: bool) -> Ink | None:
     marks = clean_marks(view.pixels)
     if marks is None:
         return _separated(viewer, view)
-    smallest = _SMALLEST_DOT * marks.size / (view.window[2] * view.window[3])
-    found = lone_stroke(marks, smallest)
-    if found is None and marks.any():
-        if (writing := _writing_alone(marks, is_text)) is None:
-            return _separated(viewer, view)
-        found = plain_ink(writing, smallest)
-    return None if found is None else Ink(found[0], view.on_page(found[1]))
+    return inks_in([Sight(viewer, view, marks)], is_text)[0]
 
 
 def _writing_alone(marks: Pixels, is_text: bool) -> Pixels | None:

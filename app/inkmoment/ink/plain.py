@@ -14,25 +14,46 @@ _STROKE_EDGE = 0.22  # of the strongest mark, where a stroke ends
 _DOT_EDGE = 0.1  # the same in a thumbnail
 _SURE_PEN = 128  # grey levels; show-through and highlighter are fainter
 _SOLID = 0.2  # of its bounding box; a printed box or a line round a character covers less
+_MOST_DOTS = 3
+_LEAST_DOT, _LONGEST_DOT, _FARTHEST_DOT = 0.02, 0.8, 0.5  # of the body's area, and of its extent
+_FINE_DOT = 10  # pixels
 _NEIGHBOURS = np.ones((3, 3), np.uint8)
 
 
-def lone_stroke(marks: Pixels, smallest: float) -> tuple[Pixels, Box] | None:
-    """As `plain_ink`, for the commonest image: one strong, solid piece, which can be no clutter."""
+def lone_character(marks: Pixels, smallest: float, has_dots: bool) -> tuple[Pixels, Box] | None:
+    """As `plain_ink`, for the commonest image, which can hold no clutter and no dust: one strong,
+    solid piece, with at most a letter's dots near it."""
     _, peak, _, _ = cv2.minMaxLoc(marks)
     if peak < _SURE_PEN or not has_margin(marks):
         return None
     edge, mask = _strokes(marks, peak)
-    box = bounding_box(mask)
-    area = cv2.countNonZero(mask)
-    is_solid = area > max(_SOLID * box[2] * box[3], smallest)
-    if (
-        is_solid
-        and cv2.sumElems(marks)[0] > 0.5 * peak * area
-        and cv2.connectedComponents(mask)[0] == 2
-    ):
-        return levelled(marks, box, edge, peak), box
-    return None
+    box, area = bounding_box(mask), cv2.countNonZero(mask)
+    if area <= smallest or cv2.sumElems(marks)[0] <= 0.5 * peak * area:
+        return None
+    count = cv2.connectedComponents(mask)[0] - 1
+    if count == 1:
+        return (levelled(marks, box, edge, peak), box) if area > _SOLID * box[2] * box[3] else None
+    if count > 1 + _MOST_DOTS * has_dots:
+        return None
+    numbers, stats = components(mask)
+    body, *dots = sorted(stats.tolist()[1:], key=lambda row: -row[4])
+    if body[4] <= _SOLID * body[2] * body[3] or not all(_is_a_dot(own, body) for own in dots):
+        return None
+    if max(marks.shape) <= specks.THUMBNAIL and dots[-1][4] < _FINE_DOT:
+        marks = _with_dots_deepened(marks, numbers, specks.pieces_of(stats, numbers, marks), peak)
+    return levelled(marks, box, edge, peak), box
+
+
+def _is_a_dot(piece: list[int], body: list[int]) -> bool:
+    """Each is x, y, width, height and area."""
+    (x, y, width, height, area), (left, top, wide, tall, its_area) = piece, body
+    gap = max(left - x - width, x - left - wide, top - y - height, y - top - tall)
+    extent = max(wide, tall)
+    return (
+        area >= _LEAST_DOT * its_area
+        and max(width, height) <= _LONGEST_DOT * extent
+        and gap <= _FARTHEST_DOT * extent
+    )
 
 
 def plain_ink(marks: Pixels, smallest: float) -> tuple[Pixels, Box] | None:
@@ -75,7 +96,7 @@ def _with_dots_deepened(
     """A dot smaller than a pixel comes out faint. Bring it halfway back, in proportion."""
     marks = marks.copy()
     for piece in pieces:
-        if piece.mass < 0.4 * peak * piece.area and piece.area < 10:
+        if piece.mass < 0.4 * peak * piece.area and piece.area < _FINE_DOT:
             window = slice(piece.top, piece.bottom), slice(piece.left, piece.right)
             own, dot = numbers[window] == piece.number, marks[window]
             dot[own] = dot[own] * math.sqrt(peak / dot[own].max())

@@ -28,7 +28,7 @@ class Piece(NamedTuple):
     mass: float
 
 
-def _pieces(stats: Ints, numbers: Ints, strength: Pixels) -> list[Piece]:
+def pieces_of(stats: Ints, numbers: Ints, strength: Pixels) -> list[Piece]:
     masses = np.bincount(numbers.ravel(), strength.ravel()).tolist()
     rows = list(enumerate(stats.tolist()))[1:]
     if len(rows) > _MOST_PIECES:
@@ -39,7 +39,7 @@ def _pieces(stats: Ints, numbers: Ints, strength: Pixels) -> list[Piece]:
 def writing(stats: Ints, numbers: Ints, strength: Pixels) -> list[Piece]:
     """Grow the writing outwards from its heaviest piece, given the connected components."""
     shape = strength.shape
-    pieces = _pieces(stats, numbers, strength)
+    pieces = pieces_of(stats, numbers, strength)
     if len(pieces) < 2:
         return pieces
 

@@ -24,6 +24,8 @@ class View:
     def on_page(self, box: Box, shape: tuple[int, ...] | None = None) -> Box:
         """`box` is in these pixels, or in a map of them that has this `shape`."""
         height, width = (shape or self.pixels.shape)[:2]
+        if self.window == (0, 0, width, height):
+            return box
         x, y, wide, tall = scaled_box(box, (self.window[2] / width, self.window[3] / height))
         return self.window[0] + x, self.window[1] + y, wide, tall
 

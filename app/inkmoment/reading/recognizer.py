@@ -10,7 +10,7 @@ import numpy as np
 
 from inkmoment.arrays import Bools
 from inkmoment.imaging.decode import ImageInput
-from inkmoment.ink.character import Ink, find_ink
+from inkmoment.ink.character import Ink, Sight, ink_or_sight, inks_in
 from inkmoment.ink.geometry import components
 from inkmoment.model.file import AnyModel
 from inkmoment.model.model import Model, Rotation
@@ -101,9 +101,14 @@ class Recognizer(Version[Model], Reader[GlyphOptions, Result]):
     def _read_pages(self, items: Iterable[Item], options: GlyphOptions) -> list[Result]:
         self._rules(options)  # A bad option is refused before any work.
         results: list[Result] = []
-        remaining, find = iter(items), partial(find_ink, is_text=are_text(self.labels))
+        remaining, is_text = iter(items), are_text(self.labels)
+        look = partial(ink_or_sight, is_text=is_text)
         while True:
-            outcomes, found = examine(islice(remaining, _BATCH), Result, find)
+            outcomes, seen = examine(islice(remaining, _BATCH), Result, look)
+            found = [(result, own) for result, own in seen if isinstance(own, Ink)]
+            if left := [(result, own) for result, own in seen if isinstance(own, Sight)]:
+                inks = inks_in([own for _, own in left], is_text)
+                found += [(result, ink) for (result, _), ink in zip(left, inks, strict=True) if ink]
             if found:
                 self._decide(found, options)
             results += outcomes
