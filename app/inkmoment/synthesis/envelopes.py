@@ -11,6 +11,7 @@ import numpy as np
 from inkmoment.arrays import Floats, Pixels
 from inkmoment.ink.geometry import resized
 from inkmoment.synthesis.fields import DIGIT_HEIGHT, Composer, Written
+from inkmoment.synthesis.pens import survives_thinning
 from inkmoment.synthesis.photographs import photographed, scanned
 from inkmoment.synthesis.scenes import clutter, dyes
 from inkmoment.synthesis.scenes.camera import Device, capture
@@ -27,7 +28,7 @@ Manner: TypeAlias = Literal["boxed", "free", "missing"]
 LENGTHS: dict[Layout, int] = {"iranian": 10, "indian": 6, "arab": 5, "european": 5}
 _MILLIMETRES = (220, 110), (220, 110), (162, 114), (190, 120), (229, 162)
 _BOXES: dict[Ruling, float] = {"boxes": 5, "separate boxes": 6, "comb": 0.6}
-
+_MOST_OUTLINES = 3  # of a digit: those of an 8
 _DEVICES: dict[Device, float] = {"phone": 10, "scanner": 7, "exact": 2, "fax": 1}
 
 
@@ -182,7 +183,7 @@ class Envelopes:
         marks = [
             (Specimen(ink, may_thin=False), min(len(ink) / DIGIT_HEIGHT, chance.uniform(0.2, 0.35)))
             if label == "٠"
-            else (Specimen(ink), len(ink) / DIGIT_HEIGHT)
+            else (Specimen(ink, may_thin=_may_thin(ink)), len(ink) / DIGIT_HEIGHT)
             for label, ink in zip(text, inks, strict=True)
         ]
         if is_grouped and chance.happens(0.4):
@@ -280,6 +281,12 @@ class Envelopes:
             clutter.stamp(sheet, self._labels, size, 0.6)
         if chance.happens(0.12):
             clutter.dirt(sheet, size)
+
+
+def _may_thin(ink: Pixels) -> bool:
+    """The centre line of a speckled scan is a scribble."""
+    outlines, _ = cv2.findContours((ink > 80).view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)
+    return len(outlines) <= _MOST_OUTLINES and survives_thinning(ink)
 
 
 def _corners(left: float, right: float, middle: float, size: float) -> Floats:
