@@ -14,10 +14,10 @@ from typing import TypeVar
 
 from fastapi import Request, Response
 
+from inkmoment import heap
 from inkmoment.errors import AbandonedError
 from inkmoment.imaging.decode import is_thumbnail
 from inkmoment.reading.batch import Item
-from inkmoment.service import heap
 from inkmoment.service.capacity import Capacity, Ticket
 from inkmoment.service.delivery import PIECE, LongReply
 from inkmoment.service.demand import LIGHT_SECONDS, Demand

@@ -14,9 +14,8 @@ from fastapi.middleware.cors import CORSMiddleware
 from pydantic import TypeAdapter
 from threadpoolctl import threadpool_limits
 
-from inkmoment import __version__
+from inkmoment import __version__, heap
 from inkmoment.jobs.dispatcher import Dispatcher
-from inkmoment.service import heap
 from inkmoment.service.examples import BYTES
 from inkmoment.service.lingering import Lingering
 from inkmoment.service.observer import Observer

@@ -10,9 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Self
 
+from inkmoment import heap
 from inkmoment.errors import LimitError, OverloadedError
 from inkmoment.moments.basis import moment_basis
-from inkmoment.service import heap
 from inkmoment.service.demand import Demand
 from inkmoment.service.turns import Turns
 from inkmoment.settings import Settings

@@ -1,6 +1,7 @@
 """Find the envelope in a photograph, so that it can be straightened."""
 
 import math
+from functools import reduce
 
 import cv2
 import numpy as np
@@ -22,9 +23,10 @@ def envelope_corners(pixels: Pixels) -> Floats:
     height, width = pixels.shape[:2]
     share = _SIDE / math.sqrt(height * width)
     step = max(1, int(0.33 / share))  # Averaging every pixel would take longer than all the rest.
-    small = resized(
-        pixels[::step, ::step], max(8, round(share * height)), max(8, round(share * width))
+    some = cv2.resize(
+        pixels, (-(-width // step), -(-height // step)), interpolation=cv2.INTER_NEAREST
     )
+    small = resized(some, max(8, round(share * height)), max(8, round(share * width)))
     paper = cv2.medianBlur(cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((5, 5), np.uint8)), 5)
     planes = paper.reshape(*paper.shape[:2], -1).astype(np.float32)
     found = (_outline(mask, planes) for mask in _masks(planes))
@@ -43,12 +45,16 @@ def _masks(planes: Floats) -> list[Pixels]:
     """What has the colour of the picture's middle; and what no edge parts from it."""
     height, width, _ = planes.shape
     middle = np.median(planes[height // 3 : -height // 3, width // 3 : -width // 3], axis=(0, 1))
-    distance = cv2.convertScaleAbs(np.abs(planes - middle).max(axis=2))
+    distance = cv2.convertScaleAbs(_greatest(np.abs(planes - middle.astype(np.float32))))
     alike = cv2.threshold(distance, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]
     logs = np.log(planes + 10)
     slope = cv2.morphologyEx(logs, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
-    steepest = slope.reshape(height, width, -1).max(axis=2)
+    steepest = _greatest(slope)
     return [alike, *((steepest < limit).view(np.uint8) for limit in _SLOPES)]
+
+
+def _greatest(planes: Floats) -> Floats:
+    return reduce(np.maximum, cv2.split(planes))  # NumPy's own is slow along a short axis.
 
 
 def _outline(mask: Pixels, planes: Floats) -> Floats | None:

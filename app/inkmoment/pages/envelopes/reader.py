@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from inkmoment import heap
 from inkmoment.arrays import Box
 from inkmoment.errors import OptionError
 from inkmoment.fields.choosing import reads_digits
@@ -63,6 +64,7 @@ class EnvelopeReader(Reader[EnvelopeOptions, EnvelopeResult]):
                 f"Envelopes are read with models of digits, and {fields.name} is not."
             )
         self._fields, self.name, self.version = fields, fields.name, fields.version
+        heap.keep_for_reuse()
 
     @classmethod
     def load(cls, model: str | os.PathLike[str] | None = None) -> Self:

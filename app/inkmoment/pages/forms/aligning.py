@@ -13,7 +13,7 @@ import numpy as np
 from inkmoment.arrays import Bools, Floats, Pixels
 from inkmoment.ink.geometry import resized
 from inkmoment.pages.forms.blank import PATCH, Blank
-from inkmoment.pages.forms.guessing import by_keypoints, by_outlines, is_plausible
+from inkmoment.pages.forms.guessing import are_plausible, by_keypoints, by_outlines
 from inkmoment.pages.planar import darkness, mapped, scaling
 
 FEWEST_LANDMARKS = 12
@@ -21,6 +21,7 @@ _SEARCH_AREA = 1_300_000  # pixels of the photograph, in which guesses are made
 _REACHES = 16, 12, 8  # pixels round a landmark, in each round of the search
 _ALIKE = 0.62  # the correlation of two patches that show the same print
 _OFF_THE_PLANE = 6  # pixels that a bend may move a landmark
+_SETTLED = 2  # pixels. If most landmarks lie so near their places, one more round will do.
 _BEND = 70  # pixels over which the paper is taken to bend smoothly
 _GRID = 16  # pixels between the places at which the bend is worked out
 # Shares of the landmarks. A thumb, a ruler, a stamp or the picture's edge may hide the rest.
@@ -39,8 +40,9 @@ class Alignment:
 
     def bend(self, points: Floats) -> Floats:
         """At (count, 2) points."""
-        squares = ((points[:, None] - self.anchors) ** 2).sum(axis=2)
-        weights = 1 / (1 + squares / _BEND**2) ** 3
+        across, down = (np.subtract.outer(points[:, i], self.anchors[:, i]) for i in (0, 1))
+        nearness = _BEND**2 / (_BEND**2 + across * across + down * down)
+        weights = nearness * nearness * nearness
         return np.asarray(weights @ self.misses / (weights.sum(axis=1, keepdims=True) + 0.002))
 
     def locate(self, points: Floats) -> Floats:
@@ -83,18 +85,22 @@ def _refined(blank: Blank, grey: Pixels, homography: Floats) -> Alignment | None
     size, landmarks = blank.grey.shape[::-1], blank.landmarks.astype(np.float32)
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     before = 0
-    for reach in (_REACHES[0], *_REACHES):
+    reaches = [_REACHES[0], *_REACHES]
+    while reaches:
+        reach = reaches.pop(0)
         straight = cv2.warpPerspective(grey, homography, size, None, flags, cv2.BORDER_REPLICATE)
         shifts, likeness = _matches(blank, straight, reach)
         if (alike := likeness > _ALIKE).sum() < max(FEWEST_LANDMARKS / 2, before * 0.7):
             return None
         before = int(alike.sum())
+        if alike.mean() > _PLAINLY and np.median(np.abs(shifts[alike])) < _SETTLED:
+            reaches = reaches[-1:]
         seen = mapped(homography, (landmarks + shifts)[alike])
         back, kept = cv2.findHomography(seen, landmarks[alike], cv2.RANSAC, _OFF_THE_PLANE)
         if back is None or abs(np.linalg.det(back)) < 1e-12:
             return None
         homography = np.linalg.inv(back)
-        if not is_plausible(homography, landmarks):
+        if not are_plausible(homography[None], landmarks)[0]:
             return None
     anchors, misses = landmarks[alike], mapped(back, seen) - landmarks[alike]
     alignment = Alignment(homography, anchors, misses, alike)

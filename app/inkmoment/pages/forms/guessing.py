@@ -1,11 +1,12 @@
 """Rough homographies from a blank to a photograph, by two means that fail on different forms."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import cv2
 import numpy as np
 
-from inkmoment.arrays import Floats, Pixels
+from inkmoment.arrays import Bools, Floats, Pixels
 from inkmoment.pages.forms.blank import Blank, keypoints_in, quads_in
 from inkmoment.pages.planar import corners_of, mapped, sides_of
 
@@ -15,6 +16,7 @@ _ASPECT = 1.9  # the most by which a slanting camera changes a shape's proportio
 _SAME = 12  # pixels; guesses that agree so closely are one
 _DISTINCT = 0.85  # A match must be this much nearer than the next.
 _FEWEST_MATCHES = 6
+_TURNS = (np.arange(4)[:, None] + np.arange(4)) % 4  # the corners' order at each quarter turn
 
 
 def by_outlines(blank: Blank, dark: Pixels) -> list[Floats]:
@@ -22,17 +24,18 @@ def by_outlines(blank: Blank, dark: Pixels) -> list[Floats]:
     The whole picture may also be the whole blank, as in a scan."""
     level = max(18, 0.25 * float(np.percentile(dark[::4, ::4], 99.8)))
     seen = quads_in((dark > level).view(np.uint8), _MOST_QUADS)
-    pairs = [(own, other) for own in blank.quads for other in seen]
-    pairs.append(
-        (corners_of((0, 0, *blank.grey.shape[::-1])), corners_of((0, 0, *dark.shape[::-1])))
-    )
-    guesses = []
-    for own, other in pairs:
-        stretch = np.log(sides_of(other)[:, None] / sides_of(own))
-        for turn in range(4):
-            if np.ptp(np.roll(stretch, -turn, axis=0).diagonal()) < np.log(_ASPECT):
-                guesses.append(cv2.getPerspectiveTransform(own, np.roll(other, -turn, axis=0)))
+    whole = [corners_of((0, 0, *own.shape[::-1])) for own in (blank.grey, dark)]
+    guesses = [*_matched(blank.quads, seen), *_matched(whole[:1], whole[1:])]
     return _likeliest(blank, dark, guesses)
+
+
+def _matched(quads: list[Floats], seen: list[Floats]) -> Iterator[Floats]:
+    """The homography of each pair that has nearly the same proportions."""
+    if quads and seen:
+        turned = np.array(seen)[:, _TURNS]
+        stretch = np.log(sides_of(turned) / sides_of(np.array(quads))[:, None, None])
+        for own, other, turn in np.argwhere(np.ptp(stretch, axis=3) < np.log(_ASPECT)).tolist():
+            yield cv2.getPerspectiveTransform(quads[own], turned[other, turn].copy())
 
 
 def by_keypoints(blank: Blank, dark: Pixels) -> Iterator[Floats]:
@@ -53,29 +56,32 @@ def by_keypoints(blank: Blank, dark: Pixels) -> Iterator[Floats]:
     yield from _likeliest(blank, dark, [guess for guess in guesses if guess is not None])
 
 
-def is_plausible(homography: Floats, points: Floats) -> bool:
-    """Are the points all in front of the camera, and not mirrored or crushed?"""
-    depths = points @ homography[2, :2] + homography[2, 2]
-    areas = np.linalg.det(homography) / np.where(depths == 0, 1e-9, depths) ** 3
-    return bool(0.02 < areas.min() < 100 and areas.max() < 30 * areas.min())
+def are_plausible(homographies: Floats, points: Floats) -> Bools:
+    """Under each, are the points all in front of the camera, and not mirrored or crushed?"""
+    depths = homographies[:, 2, :2] @ points.T + homographies[:, 2, 2:]
+    areas = np.linalg.det(homographies)[:, None] / np.where(depths == 0, 1e-9, depths) ** 3
+    least = areas.min(axis=1)
+    return np.asarray((least > 0.02) & (least < 100) & (areas.max(axis=1) < 30 * least))
 
 
 def _likeliest(blank: Blank, dark: Pixels, guesses: list[Floats]) -> list[Floats]:
     """Those that put the most print on marks, and the least bare paper."""
     extent = corners_of(cv2.boundingRect(blank.probes))
-    if not (guesses := [guess for guess in guesses if is_plausible(guess, extent)]):
+    guesses = list(compress(guesses, are_plausible(np.reshape(guesses, (-1, 3, 3)), extent)))
+    if not guesses:
         return []
-    soft = np.pad(
-        np.sqrt(cv2.GaussianBlur(cv2.dilate(dark, np.ones((3, 3), np.uint8)), (0, 0), 1.5)), 1
-    )
-    moved = np.array(guesses, np.float32) @ np.c_[blank.probes, np.ones(len(blank.probes))].T
+    soft = np.pad(cv2.GaussianBlur(cv2.dilate(dark, np.ones((3, 3), np.uint8)), (7, 7), 1.5), 1)
+    probes = np.c_[blank.probes, np.ones(len(blank.probes))].T.astype(np.float32)
+    moved = (np.array(guesses, np.float32).reshape(-1, 3) @ probes).reshape(len(guesses), 3, -1)
     x, y = (
         (moved[:, axis] / moved[:, 2] + 1.5).clip(0, soft.shape[1 - axis] - 1).astype(int)
         for axis in (0, 1)
     )
     kept: list[Floats] = []
-    for place in np.argsort(-soft[y, x].astype(np.float32) @ blank.probe_signs)[:40]:
+    for place in np.argsort(-np.sqrt(soft[y, x], dtype=np.float32) @ blank.probe_signs)[:40]:
         lies = mapped(guesses[place], extent)
         if all(np.abs(lies - mapped(own, extent)).max() > _SAME for own in kept):
             kept.append(guesses[place])
-    return kept[:_MOST_GUESSES]
+        if len(kept) == _MOST_GUESSES:
+            break
+    return kept

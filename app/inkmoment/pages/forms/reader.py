@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from inkmoment import heap
 from inkmoment.arrays import Box, Floats
 from inkmoment.errors import OptionError
 from inkmoment.fields.choosing import reads_digits
@@ -79,6 +80,7 @@ class FormReader(Reader[FormOptions, FormResult]):
     def __init__(self, template: str, stock: Stock) -> None:
         self.template, self._stock = template, stock
         self.name = self.version = ""
+        heap.keep_for_reuse()
 
     @classmethod
     def load(cls, template: str) -> Self:

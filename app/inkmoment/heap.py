@@ -1,10 +1,13 @@
-"""Keep memory that is no longer used from counting against the worker."""
+"""What the C library does with memory that is no longer used."""
 
 import ctypes
 import gc
 import platform
 
+import numpy as np
+
 _M_ARENA_MAX = -8  # from malloc.h
+_REUSED = 20 * 2**20  # bytes
 _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 
 
@@ -12,6 +15,12 @@ def share_between_threads() -> None:
     """glibc gives each thread a heap of its own, and what one has freed is no use to the next."""
     if _GLIBC is not None:
         _GLIBC.mallopt(_M_ARENA_MAX, 1)
+
+
+def keep_for_reuse() -> None:
+    """Fetching a page's working memory from the system again takes a tenth of the time to read it.
+    glibc keeps up to twice the largest block that it has seen freed, so it is shown one."""
+    np.empty(_REUSED, np.uint8)
 
 
 def give_back() -> None:
