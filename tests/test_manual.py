@@ -1,5 +1,7 @@
 """The manual's `sh` and `python` examples run, and its links and settings are real."""
 
+import doctest
+import inspect
 import json
 import os
 import re
@@ -7,8 +9,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import inkmoment
+import inkmoment.classifiers
+import inkmoment.features
 from inkmoment.model.recipe import Recipe
 from inkmoment.settings import Settings
 
@@ -81,3 +87,27 @@ def test_links_lead_somewhere():
 def test_every_setting_is_documented():
     page = (ROOT / "docs/deployment.md").read_text("utf-8")
     assert [name for name in Settings.model_fields if f"`{name.upper()}`" not in page] == []
+
+
+PUBLIC = {
+    name: own
+    for package in (inkmoment, inkmoment.features, inkmoment.classifiers)
+    for name in package.__all__
+    if inspect.isclass(own := getattr(package, name)) and not name.endswith(("Result", "Error"))
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_a_public_class_documents_its_parameters_and_its_example_runs(name, monkeypatch, data_dir):
+    own = PUBLIC[name]
+    methods = [m for m in vars(own) if own is inkmoment.Workspace or m in ("load", "recognize")]
+    for function in [own, *(getattr(own, m) for m in methods if not m.startswith("_"))]:
+        words = {"self", *re.findall(r"\w+", inspect.getdoc(function))}
+        assert set(inspect.signature(function).parameters) <= words, function
+    monkeypatch.chdir(ROOT)
+    given = PUBLIC | {"features": np.eye(4).repeat(30, axis=0), "labels": np.arange(120) // 30}
+    runner = doctest.DocTestRunner()
+    for example in doctest.DocTestFinder().find(own, globs=given):
+        runner.run(example)
+    assert runner.tries
+    assert not runner.failures

@@ -18,6 +18,7 @@ from typing import ClassVar, Generic, TypeAlias, TypeVar
 
 from inkmoment.errors import InkmomentError, NotFoundError, StorageError
 from inkmoment.mapping import map_file, remove_unless_mapped
+from inkmoment.packing import NewerFormatError
 from inkmoment.storage import check_name_among, is_name, locked, move, write_atomically
 
 Item = TypeVar("Item")
@@ -90,6 +91,10 @@ class Shelf(ABC, Generic[Item]):
                 data = memoryview(file.read()) if copied else map_file(file)
                 try:
                     held = self._open[name] = _stamp(os.fstat(file.fileno())), self.parse(data)
+                except NewerFormatError as error:
+                    raise self.damaged_error(
+                        f"The {self.noun} {name} has {error}. Upgrade Inkmoment."
+                    ) from error
                 except (ValueError, KeyError, TypeError) as error:
                     raise self.damaged_error(
                         f"The {self.noun} {name} is damaged ({error}). Upload it again."

@@ -54,8 +54,12 @@ class Workspace:
     def put_directory(
         self, name: str, codes: File | Iterable[str], column: str | None = None
     ) -> DirectorySummary:
-        """Store or replace a list of valid codes: a text file, CSV or .xlsx, or the `codes`
-        themselves. `column` is the title or number of the codes' column, if it is unclear."""
+        """Store or replace the list of valid codes `name`: a text file, CSV or .xlsx, or the
+        `codes` themselves. `column` is the title or number of their column, if it is unclear.
+
+        >>> Workspace().put_directory("north", ["1193653471", "8164750039"]).name
+        'north'
+        """
         with self._as_file(codes) as path:
             store_list(path, name, self._settings, column)
         return self.directories.get(name).summary(name)
@@ -67,7 +71,8 @@ class Workspace:
         column: str | None = None,
         model: str | None = None,
     ) -> LexiconSummary:
-        """As `put_directory`, for `words`. They are checked against the letters of `model`."""
+        """Store or replace the list of `words` `name`. They and their `column` are given as in
+        `put_directory`, and are checked against the letters of `model`."""
         with self._as_file(words) as path:
             store_lexicon(path, name, self._settings, column, model)
         return self.lexicons.get(name).summary(name)
@@ -75,7 +80,7 @@ class Workspace:
     def put_template(
         self, name: str, blank: ImageInput, fields: File | Sequence[Mapping[str, Any]]
     ) -> TemplateSummary:
-        """Store or replace a form: its `blank`, and its `fields` as a list or a JSON file."""
+        """Store or replace the form `name`: its `blank`, and `fields` as a list or JSON file."""
         listed = _text_of(fields) if isinstance(fields, str | os.PathLike) else list(fields)
         store_template(blank, listed, name, self._settings)
         return self.templates.get(name).summary(name)
@@ -96,7 +101,7 @@ class Workspace:
         lost labels or is clearly worse than the version in service; `activate` overrules that.
         Gives `name`, `version` and `report`.
 
-        >>> Workspace().train("scans", "my-digits", base="persian-digits")["version"]
+        >>> Workspace().train("scans", "mine", base="persian-digits")["version"]  # doctest: +SKIP
         '1'
         """
         start = load_version(base, self._settings) if base else None
@@ -113,7 +118,12 @@ class Workspace:
         out: File | None = None,
     ) -> dict[str, Any]:
         """As `train`, for a version with the weights of `base` and thresholds from `dataset`, which
-        holds characters, fields or words. `name` is by default the base's."""
+        holds characters, fields or words. `name` is by default the base's, and `activate` and `out`
+        are as there.
+
+        >>> Workspace().calibrate("keyed.zip", "persian-digits")["version"]  # doctest: +SKIP
+        '2'
+        """
         start = load_version(base, self._settings)
         name = name or (None if out else start.name)
         return self._make(plan_for(None, start, calibrates=True), dataset, name, activate, out)
@@ -124,8 +134,7 @@ class Workspace:
         """The figures of any `reader` on `dataset`, under the `options` of its `recognize`. They
         are also written to the folder `report`, as index.html and report.json.
 
-        >>> Workspace().evaluate("codes.zip", FieldReader.load(), length=10)["accuracy"]
-        0.95
+        >>> figures = Workspace().evaluate("codes.zip", FieldReader.load())  # doctest: +SKIP
         """
         path, parsed = Path(dataset), reader.options_type.parse(options)
         if parsed.max_error or parsed.min_confidence:

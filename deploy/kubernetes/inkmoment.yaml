@@ -32,7 +32,7 @@ spec:
         seccompProfile: { type: RuntimeDefault }
       containers:
         - name: inkmoment
-          image: inkmoment:1.1.0 # Build it, push it to your registry, and name it here.
+          image: inkmoment:1.2.0 # Build it, push it to your registry, and name it here.
           ports:
             - { name: http, containerPort: 8000 }
           env:

@@ -1,13 +1,14 @@
 """What a release stored opens in every later one. Never regenerate a folder under `stored/`."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from inkmoment import FieldReader, FormReader, Recognizer, TextReader
+from inkmoment import FieldReader, FormReader, InkmomentError, Recognizer, TextReader, Workspace
 from inkmoment.errors import ModelFileError
 from inkmoment.jobs.queue import Jobs
 from inkmoment.model.file import parse_model
@@ -78,3 +79,13 @@ def test_a_stored_lexicon_template_and_review_item_open_whole(data_dir):
     (item,) = queue.those(queue.ids("keyed"))
     assert (item.text, item.agrees) == ("3", True)
     assert queue.image(item.id) == (STORED / "digit-3.png").read_bytes()
+
+
+@pytest.mark.parametrize("kind", ["directories", "lexicons", "templates"])
+def test_a_newer_list_or_template_is_refused_by_name(stored, kind):
+    shutil.copytree(STORED.parent / "pages-1/data", stored, dirs_exist_ok=True)
+    for path in filter(Path.is_file, (stored / kind).rglob("*")):
+        path.write_bytes(re.sub(rb'(format_version\\": ?)1', rb"\g<1>7", path.read_bytes()))
+    shelf = getattr(Workspace(), kind)
+    with pytest.raises(InkmomentError, match=r"format version 7\. Upgrade"):
+        shelf.get(*shelf.names())

@@ -41,7 +41,7 @@ class MLP(Estimator, mlp.MLP):
     samples. `rate` is the highest learning rate and `decay` the weight decay. `smoothing`,
     `dropout` and `mixup` work against overfitting. `random_state` seeds it.
 
-    >>> MLP(hidden=[64]).fit(features, labels).predict(new_features)
+    >>> predicted = MLP(hidden=[64]).fit(features, labels).predict(features)
     """
 
 
@@ -51,7 +51,7 @@ class RBFSVM(Estimator, svm.RBFSVM):
     `C` is the price of an error. `gamma` narrows the kernel, and is by default one over the number
     of features.
 
-    >>> RBFSVM(C=12).fit(features, labels).predict(new_features)
+    >>> predicted = RBFSVM(C=12).fit(features, labels).predict(features)
     """
 
 
@@ -61,7 +61,7 @@ class BackpropNetwork(Estimator, backprop.BackpropNetwork):
     `hidden` has the layers' widths, `rate` and `momentum` steer the descent, and `epochs` is the
     number of passes over the data. `random_state` seeds it.
 
-    >>> BackpropNetwork(hidden=[84]).fit(features, labels).predict(new_features)
+    >>> predicted = BackpropNetwork(hidden=[84]).fit(features, labels).predict(features)
     """
 
 
@@ -71,7 +71,7 @@ class ClusterTree(Estimator, tree.ClusterTree):
     `beam` is how many paths it follows. `leaves` pairs the samples by "similarity", or as the paper
     does, in the order of "storage".
 
-    >>> ClusterTree(beam=16).fit(features, labels).predict(new_features)
+    >>> predicted = ClusterTree(beam=16).fit(features, labels).predict(features)
     """
 
 
@@ -82,7 +82,7 @@ class ImprovedKNN(Estimator, knn.ImprovedKNN):
     projects on so many axes. `standardise` gives the features unit variance. `random_state` seeds
     it.
 
-    >>> ImprovedKNN(ks=[1, 3]).fit(features, labels).predict(new_features)
+    >>> predicted = ImprovedKNN(ks=[1, 3]).fit(features, labels).predict(features)
     """
 
 
@@ -92,5 +92,5 @@ class RBFNetwork(Estimator, rbf.RBFNetwork):
     `centres` is their number for each class, and `width` their reach, against the mean distance to
     a sample. `ridge` damps the output's weights. `random_state` seeds it.
 
-    >>> RBFNetwork(centres=20).fit(features, labels).predict(new_features)
+    >>> predicted = RBFNetwork(centres=20).fit(features, labels).predict(features)
     """

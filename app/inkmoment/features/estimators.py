@@ -33,7 +33,8 @@ class CentralMoments(Transformer, central.CentralMoments):
 
     `min_order` and `order` bound their degree. `parts` may name "whole", "body" and "secondary".
 
-    >>> CentralMoments(order=9).transform(GlyphNormaliser().transform(["digit.png"]))
+    >>> glyphs = GlyphNormaliser().transform(["examples/digit-5.png"])
+    >>> features = CentralMoments(order=9).transform(glyphs)
     """
 
 
@@ -43,7 +44,8 @@ class DirectionalMoments(Transformer, directional.DirectionalMoments):
     `min_order` and `order` bound n, and `max_repetition` caps m. `dots` adds two planes, for dots
     and for holes. `parts` may name "whole", "body" and "secondary".
 
-    >>> DirectionalMoments(order=11).transform(GlyphNormaliser().transform(["digit.png"]))
+    >>> glyphs = GlyphNormaliser().transform(["examples/digit-5.png"])
+    >>> features = DirectionalMoments(order=11).transform(glyphs)
     """
 
 
@@ -52,7 +54,8 @@ class DotMoments(Transformer, dots.DotMoments):
 
     `order` is the highest n.
 
-    >>> DotMoments(order=6).transform(GlyphNormaliser().transform(["digit.png"]))
+    >>> glyphs = GlyphNormaliser().transform(["examples/digit-5.png"])
+    >>> features = DotMoments(order=6).transform(glyphs)
     """
 
 
@@ -63,7 +66,8 @@ class FourierMellinMoments(Transformer, orthogonal.FourierMellinMoments):
     ignores rotation, "complex" or "polar". `disc` is "image-in-disc" or "disc-in-image". `parts`
     may name "whole", "body" and "secondary".
 
-    >>> FourierMellinMoments(order=8).transform(GlyphNormaliser().transform(["digit.png"]))
+    >>> glyphs = GlyphNormaliser().transform(["examples/digit-5.png"])
+    >>> features = FourierMellinMoments(order=8).transform(glyphs)
     """
 
 
@@ -74,7 +78,8 @@ class PseudoZernikeMoments(Transformer, orthogonal.PseudoZernikeMoments):
     ignores rotation, "complex" or "polar". `disc` is "image-in-disc" or "disc-in-image". `parts`
     may name "whole", "body" and "secondary".
 
-    >>> PseudoZernikeMoments(order=10).transform(GlyphNormaliser().transform(["digit.png"]))
+    >>> glyphs = GlyphNormaliser().transform(["examples/digit-5.png"])
+    >>> features = PseudoZernikeMoments(order=10).transform(glyphs)
     """
 
 
@@ -83,7 +88,8 @@ class ShapeFeatures(Transformer, shape.ShapeFeatures):
 
     `parts` may name "whole", "body" and "secondary". What is absent gives zeros.
 
-    >>> ShapeFeatures().transform(GlyphNormaliser().transform(["digit.png"]))
+    >>> glyphs = GlyphNormaliser().transform(["examples/digit-5.png"])
+    >>> features = ShapeFeatures().transform(glyphs)
     """
 
 
@@ -94,7 +100,8 @@ class ZernikeMellinMoments(Transformer, orthogonal.ZernikeMellinMoments):
     ignores rotation, "complex" or "polar". `disc` is "image-in-disc" or "disc-in-image". `parts`
     may name "whole", "body" and "secondary".
 
-    >>> ZernikeMellinMoments(order=8).transform(GlyphNormaliser().transform(["digit.png"]))
+    >>> glyphs = GlyphNormaliser().transform(["examples/digit-5.png"])
+    >>> features = ZernikeMellinMoments(order=8).transform(glyphs)
     """
 
 
@@ -105,5 +112,6 @@ class ZernikeMoments(Transformer, orthogonal.ZernikeMoments):
     ignores rotation, "complex" or "polar". `disc` is "image-in-disc" or "disc-in-image". `parts`
     may name "whole", "body" and "secondary".
 
-    >>> ZernikeMoments(order=12).transform(GlyphNormaliser().transform(["digit.png"]))
+    >>> glyphs = GlyphNormaliser().transform(["examples/digit-5.png"])
+    >>> features = ZernikeMoments(order=12).transform(glyphs)
     """

@@ -24,7 +24,7 @@ class GlyphNormaliser(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     as in a recipe. Blank paper gives zeros. The glyphs are (count, size, size); or flat rows, once
     `set_output` asks for a table.
 
-    >>> GlyphNormaliser(size=16).transform(["digit.png"]).shape
+    >>> GlyphNormaliser(size=16).transform(["examples/digit-5.png"]).shape
     (1, 16, 16)
     """
 

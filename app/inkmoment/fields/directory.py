@@ -58,12 +58,7 @@ def dump_directory(arrays: dict[str, Ints], description: About) -> bytes:
 
 class Directory:
     def __init__(self, data: memoryview) -> None:
-        views, about = unpacked(data)
-        if about["format_version"] != FORMAT_VERSION:
-            raise DirectoryError(
-                f"The directory has the newer format version {about['format_version']}. Upgrade"
-                " Inkmoment."
-            )
+        views, about = unpacked(data, FORMAT_VERSION)
         self._keys, self._starts, self._ends = (
             views[name].cast("q") for name in ("keys", "starts", "ends")
         )

@@ -32,7 +32,6 @@ from inkmoment.reading.results import Cause, Rejection
 from inkmoment.settings import load_settings
 
 _MOST_MODELS = 4
-_MOST_ALTERNATIVES = 50
 _BATCH_PIXELS = 1_000_000  # of lines read together: bounds the memory of their candidates
 _TURNS: dict[Rotation, tuple[int, ...]] = {"upright": (0,), "any": (0, 1, 2, 3)}
 
@@ -64,10 +63,12 @@ class FieldReader(Reader[FieldOptions, FieldResult]):
     """Reads lines of separate digits or letters, with one version of each of its models.
 
     With several models of digits, each field is read in whichever script fits it. `name` and
-    `version` then list them, with commas.
+    `version` then list them, with commas. `load` makes one; or give a `recognizer` or several, and
+    the `directories` of a `Workspace`.
 
-    >>> FieldReader.load("persian-digits").recognize(["code.png"], format="ir")[0].ascii
-    '1193653471'
+    >>> reader = FieldReader.load("persian-digits")
+    >>> reader.recognize(["examples/fields/free.png"], format="ir")[0].ascii
+    '8164750039'
     """
 
     kind, options_type = "field", FieldOptions
@@ -93,7 +94,7 @@ class FieldReader(Reader[FieldOptions, FieldResult]):
 
     @classmethod
     def load(cls, model: str | os.PathLike[str] | None = None) -> Self:
-        """As `Recognizer.load`, or several names with commas: "persian-digits,latin-digits"."""
+        """`model` is as in `Recognizer.load`, or several names: "persian-digits,latin-digits"."""
         if isinstance(model, str) and not (model.endswith(SUFFIX) and Path(model).is_file()):
             return cls([Recognizer.load(name) for name in model_names(model)])
         return cls(Recognizer.load(model))
@@ -112,10 +113,20 @@ class FieldReader(Reader[FieldOptions, FieldResult]):
         rotation: Rotation = "upright",
         region: str | Sequence[float] | None = None,
     ) -> list[FieldResult]:
-        """As `Recognizer.recognize`, with a result for the whole field on each page.
+        """A result for the whole field on each page of the `images`.
 
-        `length` is the number of characters, `format` a postal format such as "ir", and `directory`
-        the name of a list of valid codes. `rotation="any"` tries the four quarter turns.
+        Parameters
+        ----------
+        top, max_error, min_confidence, only, region
+            As in `Recognizer.recognize`. The thresholds are for the whole field.
+        length
+            The number of characters.
+        format
+            A postal format, such as "ir".
+        directory
+            The name of a stored list of the valid codes.
+        rotation
+            "any" tries the four quarter turns.
         """
         return self._recognize(
             images,
@@ -149,7 +160,7 @@ class FieldReader(Reader[FieldOptions, FieldResult]):
         directory = None if options.directory is None else self._directories.get(options.directory)
         patterns = [_pattern(own.model, options) for own in self.recognizers]
         lengths = patterns[0].lengths or (directory.lengths if directory else ())
-        top, groups_count = min(options.top, _MOST_ALTERNATIVES), not (options.format or directory)
+        top, groups_count = options.searched, not (options.format or directory)
         return Rules(patterns, lengths, directory, self.rejection(options), top, groups_count)
 
     def read_lines(self, found: Sequence[tuple[FieldResult, list[Line]]], rules: Rules) -> None:

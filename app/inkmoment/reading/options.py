@@ -10,6 +10,8 @@ from inkmoment.arrays import Box
 from inkmoment.errors import OptionError
 from inkmoment.model.model import Rotation
 
+_MOST_SEARCHED = 50
+
 
 def split_commas(value: Any) -> Any:
     return (
@@ -70,6 +72,11 @@ class DecisionOptions(Options):
     region: Annotated[Box, BeforeValidator(as_box)] | None = Field(
         None, description="`x,y,width,height`, in pixels: read only this part of each page."
     )
+
+    @property
+    def searched(self) -> int:
+        """`top`, for a reader that has to search for each alternative."""
+        return min(self.top, _MOST_SEARCHED)
 
 
 class LabelOptions(DecisionOptions):

@@ -30,7 +30,9 @@ _DOUBTFUL, _WIDE = 0.9, 1.15
 class Recognizer(Version[Model], Reader[GlyphOptions, Result]):
     """One version of one model. It may be shared between threads.
 
-    >>> Recognizer.load("persian-digits").recognize(["a.png"])[0].text
+    `load` makes one. `name` and `version` are what its results call the `model`.
+
+    >>> Recognizer.load("persian-digits").recognize(["examples/digit-5.png"])[0].text
     '۵'
     """
 
@@ -45,7 +47,8 @@ class Recognizer(Version[Model], Reader[GlyphOptions, Result]):
 
     @classmethod
     def load(cls, model: str | os.PathLike[str] | None = None) -> Self:
-        """By `name`, by `name@version`, or from the path of a model file."""
+        """`model` is a name, `name@version`, or the path of a model file. By default it is the one
+        that INKMOMENT_DEFAULT_MODEL names."""
         settings = load_settings()
         found = load_version(settings.default_model if model is None else model, settings)
         if not isinstance(found.model, Model):
@@ -63,7 +66,7 @@ class Recognizer(Version[Model], Reader[GlyphOptions, Result]):
         rotation: Rotation = "upright",
         region: str | Sequence[float] | None = None,
     ) -> list[Result]:
-        """A result for each page of each image.
+        """A result for each page of the `images`.
 
         An image is a path, an open file, bytes, an array (grey or RGB) or a Pillow image. An array
         of (count, height, width), or of square pictures as flat rows, is many images.

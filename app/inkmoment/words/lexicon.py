@@ -59,11 +59,7 @@ def dump_lexicon(entries: Mapping[str, Sequence[Any]], about: About) -> bytes:
 
 class Lexicon:
     def __init__(self, data: memoryview) -> None:
-        views, described = unpacked(data)
-        if (version := described["format_version"]) != FORMAT_VERSION:
-            raise LexiconError(
-                f"The lexicon has the newer format version {version}. Upgrade Inkmoment."
-            )
+        views, described = unpacked(data, FORMAT_VERSION)
         self.alphabet: str = described["alphabet"]
         self.about = About(**described["about"])
         self.trie = Trie(*(np.frombuffer(views[name], np.int32) for name in Trie._fields))

@@ -28,7 +28,6 @@ from inkmoment.words.lexicon import Lexicon, Lexicons
 from inkmoment.words.options import TextOptions
 from inkmoment.words.results import TextResult
 
-_MOST_ALTERNATIVES = 50
 _SURE = 0.9  # A clean page that reads so well has no print or ruling to take away.
 _CLEARLY_UNLISTED = 0.5
 _SCRIBBLED = 0.01  # a frame's chance of being illegible, which hardly any word reaches
@@ -53,7 +52,7 @@ class TextReader(Reader[TextOptions, TextResult]):
     """Reads joined Persian or Arabic writing with one version of a model. It may be shared between
     threads. `model` is as `load_version` gives it, and `lexicons` are those of a data folder.
 
-    >>> TextReader.load().recognize(["town.png"], words=["تهران", "شیراز"])[0].text
+    >>> TextReader.load().recognize(["examples/words/shiraz.png"], words="تهران,شیراز")[0].text
     'شیراز'
     """
 
@@ -66,7 +65,7 @@ class TextReader(Reader[TextOptions, TextResult]):
 
     @classmethod
     def load(cls, model: str | os.PathLike[str] | None = None) -> Self:
-        """By `name`, by `name@version`, or from a model file. By default, `persian-text`."""
+        """`model` is as in `Recognizer.load`, and by default `persian-text`."""
         wanted = DEFAULT_TEXT_MODEL if model is None else model
         return cls(as_text(load_version(wanted, load_settings())))
 
@@ -81,10 +80,16 @@ class TextReader(Reader[TextOptions, TextResult]):
         words: str | Sequence[str] | None = None,
         region: str | Sequence[float] | None = None,
     ) -> list[TextResult]:
-        """As `Recognizer.recognize`, with a result for the word or line on each page.
+        """A result for the word or line on each page of the `images`.
 
-        `lexicon` names a stored list, and `words` is a short one given in place. With neither, the
-        text is a free transcription.
+        Parameters
+        ----------
+        top, max_error, min_confidence, region
+            As in `Recognizer.recognize`.
+        lexicon
+            The name of a stored list of what may be written.
+        words
+            A short such list, given in place. With neither, the text is a free transcription.
         """
         return self._recognize(
             images,
@@ -101,12 +106,12 @@ class TextReader(Reader[TextOptions, TextResult]):
 
     def read_line(self, result: TextResult | FieldResult, line: Line, options: TextOptions) -> None:
         """Fill in the result from a line that has been found already."""
-        lexicon, top = self.lexicon(options), min(options.top, _MOST_ALTERNATIVES)
+        lexicon, top = self.lexicon(options), options.searched
         reading = self._reading(line, lexicon, top)
         _settle(result, reading, lexicon, top, self._rejection(lexicon, options))
 
     def _read_pages(self, items: Iterable[Item], options: TextOptions) -> list[TextResult]:
-        lexicon, top = self.lexicon(options), min(options.top, _MOST_ALTERNATIVES)
+        lexicon, top = self.lexicon(options), options.searched
         rejection = self._rejection(lexicon, options)
         results, found = examine(items, TextResult, partial(self._best_reading, lexicon, top))
         for result, reading in found:

@@ -50,10 +50,11 @@ class _Sighting(NamedTuple):
 
 
 class EnvelopeReader(Reader[EnvelopeOptions, EnvelopeResult]):
-    """Finds and reads the destination's code, with the models of a `FieldReader`.
+    """Finds and reads the destination's code, with the models of the reader of `fields`.
 
-    >>> EnvelopeReader.load("persian-digits").recognize(["letter.jpg"], format="ir")[0].ascii
-    '1193653471'
+    >>> reader = EnvelopeReader.load("persian-digits")
+    >>> reader.recognize(["examples/envelopes/letter.jpg"], format="ir")[0].ascii
+    '8173594018'
     """
 
     kind, options_type = "envelope", EnvelopeOptions
@@ -68,7 +69,7 @@ class EnvelopeReader(Reader[EnvelopeOptions, EnvelopeResult]):
 
     @classmethod
     def load(cls, model: str | os.PathLike[str] | None = None) -> Self:
-        """As `FieldReader.load`."""
+        """`model` is as in `FieldReader.load`."""
         return cls(FieldReader.load(model))
 
     def recognize(
@@ -85,8 +86,17 @@ class EnvelopeReader(Reader[EnvelopeOptions, EnvelopeResult]):
         rotation: Rotation = "any",
         region: str | Sequence[float] | None = None,
     ) -> list[EnvelopeResult]:
-        """As `FieldReader.recognize`, with a result for the envelope on each page. It needs one of
-        `length`, `format` and `directory`."""
+        """A result for the envelope on each page of the `images`.
+
+        Parameters
+        ----------
+        top, max_error, min_confidence, only, region
+            As in `Recognizer.recognize`.
+        length, format, directory
+            As in `FieldReader.recognize`. One of them is needed.
+        rotation
+            "upright" says that no envelope lies otherwise.
+        """
         return self._recognize(
             images,
             top=top,

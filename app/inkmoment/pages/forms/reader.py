@@ -69,10 +69,13 @@ class Part(NamedTuple):
 class FormReader(Reader[FormOptions, FormResult]):
     """Reads filled copies of the form that a stored template describes.
 
-    `name` and `version` list the models of its fields, once it has read any.
+    `load` makes one, from the name of the `template` and the `stock` of the data folder. `name` and
+    `version` list the models of its fields.
 
-    >>> FormReader.load("survey").recognize(["photo.jpg"])[0].fields["number"].ascii
-    '40217'
+    >>> blank, fields = "examples/form/blank.png", "examples/form/fields.json"
+    >>> summary = Workspace().put_template("order", blank, fields)
+    >>> FormReader.load("order").recognize(["examples/form/filled.jpg"])[0].fields["amount"].ascii
+    '1850'
     """
 
     kind, options_type = "form", FormOptions
@@ -84,7 +87,7 @@ class FormReader(Reader[FormOptions, FormResult]):
 
     @classmethod
     def load(cls, template: str) -> Self:
-        """By the name of a template in the data folder."""
+        """By the name of a `template` in the data folder."""
         reader = cls(template, Stock.of(load_settings()))
         reader.parts(FormOptions.parse({}))
         return reader
@@ -98,8 +101,15 @@ class FormReader(Reader[FormOptions, FormResult]):
         min_confidence: float | None = None,
         region: str | Sequence[float] | None = None,
     ) -> list[FormResult]:
-        """As `Recognizer.recognize`, with a result for the form on each page. `max_error` and
-        `min_confidence` hold for each of its fields."""
+        """A result for the form on each page of the `images`.
+
+        Parameters
+        ----------
+        top, max_error, min_confidence
+            As in `Recognizer.recognize`. They hold for each of its fields.
+        region
+            x, y, width and height: seek the form only in this part of each page.
+        """
         return self._recognize(
             images, top=top, max_error=max_error, min_confidence=min_confidence, region=region
         )

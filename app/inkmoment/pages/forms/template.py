@@ -86,11 +86,7 @@ def dump_template(grey: Pixels, size: tuple[int, int], fields: list[FormField]) 
 
 class Template:
     def __init__(self, data: memoryview) -> None:
-        views, described = unpacked(data)
-        if (version := described["format_version"]) != FORMAT_VERSION:
-            raise TemplateError(
-                f"The template has the newer format version {version}. Upgrade Inkmoment."
-            )
+        views, described = unpacked(data, FORMAT_VERSION)
         self.size: tuple[int, int] = tuple(described["size"])
         self.fields = [FormField.model_validate(field) for field in described["fields"]]
         self.png = bytes(views["png"])
