@@ -3,7 +3,17 @@
 import sys
 from importlib import import_module
 
-QUICK = ("moments", "peers", "fields", "paper", "words", "pages", "throughput", "pressure")
+QUICK = (
+    "moments",
+    "peers",
+    "fields",
+    "paper",
+    "words",
+    "pages",
+    "starting",
+    "throughput",
+    "pressure",
+)
 LONG = ("envelopes", "adapting", "training")
 
 if sys.argv[1:] == ["--check"]:

@@ -15,11 +15,11 @@ from inkmoment import Recognizer
 from tests.samples import public
 
 _OTHERS = {
-    "persian-letters": "hoda-letters",
-    "arabic-digits": "madbase",
-    "arabic-letters": "ahcd",
-    "gurmukhi-digits": "gurmukhi-digits",
-    "gurmukhi-letters": "omniglot-gurmukhi",
+    "persian-letters": "hoda-letters-test",
+    "arabic-digits": "madbase-test",
+    "arabic-letters": "ahcd-test",
+    "gurmukhi-digits": "gurmukhi-digits-test",
+    "gurmukhi-letters": "omniglot-gurmukhi-test",
 }
 
 
@@ -35,7 +35,7 @@ def run() -> None:
     show("persian-digits: times the CNN", f"{theirs / ours:.2f}", detail)
     _tesseract(digits, images[:: len(images) // 500], labels[:: len(images) // 500])
     for model, name in _OTHERS.items():
-        if path := dataset(f"{name}-test"):
+        if path := dataset(name):
             some = [data for data, _, _ in public(path)][:2000]
             ours, theirs = fastest(
                 partial(Recognizer.load(model).recognize, some), partial(cnn.read, some), rounds=4

@@ -19,6 +19,14 @@ from tests.samples import code
 from tests.servers import Server, wait_for
 
 _GIGABYTE = 1000  # MB
+_PAGES = [
+    (path, {"content": (Path(__file__).parents[1] / "examples" / file).read_bytes()})
+    for path, file in (
+        ("/recognize/text", "words/shiraz.png"),
+        ("/recognize/envelope?format=ir", "envelopes/letter.jpg"),
+        ("/recognize/form?template=order", "form/filled.jpg"),
+    )
+]
 
 
 def run() -> None:
@@ -30,7 +38,10 @@ def run() -> None:
                 "seconds until ready, with every bundled model",
                 f"{time.perf_counter() - start:.1f}",
             )
+            server.put_example_template()
             _soak(server, images)
+            peak, detail = _under_load(server, _PAGES * 24)
+            show("peak MB, 24 clients with words, envelopes and forms", f"{peak:.0f}", detail)
             _photos(server, "JPEG", photo)
             _photos(server, "PNG", scans.save(Image.open(io.BytesIO(photo)), compress_level=1))
             _refusals(server)
@@ -47,8 +58,9 @@ def _soak(server: Server, images: list[bytes]) -> None:
     field, sizes = scans.save(code("1193653471", boxes=True), "JPEG"), []
     for _ in range(20):
         for model in models:
+            path, some = ("/recognize/text", 8) if model.endswith("-text") else ("/recognize", None)
             server.client.post(
-                "/recognize", params={"model": model}, files=[("file", i) for i in images]
+                path, params={"model": model}, files=[("file", i) for i in images[:some]]
             ).raise_for_status()
         for image in images[:50]:
             for body, path in (
@@ -57,6 +69,8 @@ def _soak(server: Server, images: list[bytes]) -> None:
                 (field, "/recognize/field"),
             ):
                 server.read(body, path).raise_for_status()
+        for path, sent in _PAGES * 2:
+            server.client.post(path, **sent).raise_for_status()
         sizes.append(_megabytes(server))
     show("MB on ordinary traffic", f"{max(sizes):.0f}")
     show(
@@ -128,8 +142,10 @@ def _at_the_limits(server: Server, digit: bytes) -> None:
         "/features?kind=pseudo-zernike&order=88&size=16&output=complex",
         {"files": [("file", digit)] * 1024},
     )
+    sheets = [(path, page[1]) for path, _ in _PAGES]
     cases = {
         "two 64-megapixel RGBA pages": [page] * 2,
+        "such a page as a word, an envelope and a form": sheets,
         "the largest forms": [form] * 4,
         "the largest JSON": [json] * 2,
         "the largest bases": [cached, basis, rebuilt, strip],

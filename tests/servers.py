@@ -8,6 +8,7 @@ import sys
 import time
 from contextlib import suppress
 from http.client import HTTPResponse
+from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
 
@@ -95,6 +96,15 @@ class Server:
                 if mark in " ".join(child.cmdline()):
                     found.append(child)
         return found
+
+    def put_example_template(self):
+        """As `order`."""
+        folder = Path(__file__).parents[1] / "examples/form"
+        self.admin.put(
+            "/admin/templates/order",
+            files={"blank": (folder / "blank.png").read_bytes()},
+            data={"fields": (folder / "fields.json").read_text("utf-8")},
+        ).raise_for_status()
 
     def read(self, image, path="/recognize", **options):
         return self.client.post(path, content=image, params=options)

@@ -15,6 +15,7 @@ FIVE = digit_png(5)
 FIELD = scans.save(code("40271", boxes=True))
 PHOTO = scans.save(scans.on_page(scans.scaled(digit(5), 12), 3000, 4000), "JPEG")
 MINUTES_OF_WORK = [scans.save(np.full((6000, 6000), 255, np.uint8))] * 900
+PAGE_ROUTES = "/recognize/text", "/recognize/envelope?length=5", "/recognize/form?template=order"
 MANY_VALUES = "/features?kind=pseudo-zernike&order=60&size=16&output=complex"
 
 
@@ -46,8 +47,10 @@ def text_of(reply):
     return reply.raise_for_status().json()["results"][0]["ascii"]
 
 
-def test_short_requests_pass_long_ones_which_stop_when_their_clients_leave(server):
-    paths = "/recognize", "/recognize/field", "/features"
+@pytest.mark.parametrize("paths", [("/recognize", "/recognize/field", "/features"), PAGE_ROUTES])
+def test_short_requests_pass_long_ones_which_stop_when_their_clients_leave(server, paths):
+    server.put_example_template()
+    before = server.log.read_text().count('"status":499')
     with ExitStack() as stack:
         long = [stack.enter_context(server.send_form(path, MINUTES_OF_WORK)) for path in paths]
         catch_up(server)
@@ -56,7 +59,7 @@ def test_short_requests_pass_long_ones_which_stop_when_their_clients_leave(serve
             assert text_of(server.read(scans.save(digit(5), "PDF"))) == "5"
             assert text_of(server.read(PHOTO)) == "5"
         assert select.select(long, [], [], 0)[0] == []
-    wait_for(lambda: server.log.read_text().count('"status":499') == len(paths), 30)
+    wait_for(lambda: server.log.read_text().count('"status":499') == before + len(paths), 30)
 
 
 def test_requests_that_take_turns_each_get_their_own_answers(server):
@@ -88,14 +91,16 @@ def test_the_pixels_of_a_full_batch_of_fine_a4_scans_are_allowed():
     ("path", "content"),
     [
         ("/recognize", scans.png_header(8000, 8000)),
+        *((path, scans.png_header(8000, 8000)) for path in PAGE_ROUTES),
         ("/features?order=100&size=64", FIVE),
         ("/reconstruct?size=1024&order=1,1,1,1", FIVE),
         ("/recognize", b'{"images": ["%s"]}' % (b"A" * 20_000_000)),
         ("/recognize", b'{"images": ["\\ud83d\\ude00%s"]}' % (b"A" * 10_000_000)),
     ],
-    ids=["page", "basis", "strip", "JSON", "wide JSON"],
+    ids=["page", "word", "envelope", "form", "basis", "strip", "JSON", "wide JSON"],
 )
 def test_what_cannot_fit_in_memory_is_refused(tight, path, content):
+    tight.put_example_template()
     reply = tight.client.post(path, content=content)
     refusal(reply, 413, "limit_exceeded", "INKMOMENT_MAX_WORKING_BYTES")
 

@@ -48,11 +48,13 @@ def test_schemathesis_finds_no_fault(server, tmp_path):
         "/recognize/field",
         "/recognize/text",
         "/recognize/envelope?length=3",
+        "/recognize/form?template=order",
         "/features?kind=shape",
         "/reconstruct",
     ],
 )
 def test_mutated_bodies_never_give_a_500(server, path):
+    server.put_example_template()
     rng, image = np.random.default_rng(0), scans.save(code("402", boxes=True), "BMP")
     sendings = [
         {"files": {"file": digit_png(1)}},
@@ -60,7 +62,7 @@ def test_mutated_bodies_never_give_a_500(server, path):
         {"content": image},
     ]
     statuses = set()
-    for sending in sendings * (15 if "envelope" in path else 60):
+    for sending in sendings * (15 if "envelope" in path or "form" in path else 60):
         request = server.client.build_request("POST", path, **sending)
         headers = {"content-type": request.headers.get("content-type", "")}
         statuses.add(

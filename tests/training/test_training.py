@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
@@ -19,8 +16,8 @@ from inkmoment.settings import load_settings
 from inkmoment.studies import PAPERS
 from inkmoment.studies.feature_selection import Budget, select_features
 from inkmoment.training.train import Plan, train
+from tests.cluster import cluster, tasks_done
 from tests.samples import QUICK_RECIPE, digit, folders, zipped
-from tests.servers import free_port
 
 SMALL_MLP = Recipe.parse(QUICK_RECIPE).changed(
     classifier={"kind": "mlp", "hidden": [32], "epochs": 20, "batch": 16},
@@ -121,8 +118,6 @@ def test_the_search_finds_the_telling_features_and_resumes_exactly(tmp_path):
 
 
 def test_a_cluster_gives_the_same_results(path):
-    from distributed import Client
-
     def results():
         dataset = load_dataset(path, load_settings())
         model, _ = train(dataset, Plan(SMALL_MLP))
@@ -130,38 +125,6 @@ def test_a_cluster_gives_the_same_results(path):
 
     with workers():
         local = results()
-    address = f"tcp://127.0.0.1:{free_port()}"
-    scheduler = [
-        "distributed.cli.dask_scheduler",
-        "--host",
-        address,
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-    ]
-    worker = [
-        "distributed.cli.dask_worker",
-        address,
-        "--host",
-        "127.0.0.1",
-        "--nthreads",
-        "1",
-        "--no-nanny",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-    ]
-    processes = [
-        subprocess.Popen([sys.executable, "-m", *command])
-        for command in (scheduler, worker, worker)
-    ]
-    try:
-        with Client(address, timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-            with workers(address):
-                assert results() == local
-            assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+    with cluster() as client:
+        assert results() == local
+        assert all(tasks_done(client))
