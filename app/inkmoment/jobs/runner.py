@@ -29,7 +29,8 @@ _STAGES = {
     "cutting fields": (0.1, 0.1),
     "fitting": (0.1, 0.8),
     "calibrating": (0.8, 0.85),
-    "refitting": (0.85, 0.99),
+    "refitting": (0.85, 0.97),
+    "fitting the first network": (0.97, 0.99),
 }
 _TICK = 0.3  # seconds
 # A console sends these to the service as well, which then stops this process in good order.

@@ -28,9 +28,10 @@ class Encoder:
         features = np.empty((len(inks), len(self.names)), np.float32)
         for start in range(0, len(inks), _BATCH):
             glyphs = self.glyphs(inks[start : start + _BATCH])
-            blocks = [extractor.transform(glyphs) for extractor in self._extractors]
-            block = blocks[0] if len(blocks) == 1 else np.hstack(blocks)
-            features[start : start + _BATCH] = (
-                block if self._columns is None else block[:, self._columns]
-            )
+            features[start : start + _BATCH] = self.features(glyphs)
         return features
+
+    def features(self, glyphs: Floats) -> Floats:
+        blocks = [extractor.transform(glyphs) for extractor in self._extractors]
+        block = blocks[0] if len(blocks) == 1 else np.hstack(blocks)
+        return block if self._columns is None else block[:, self._columns]

@@ -16,11 +16,12 @@ from inkmoment.model.manifest import FORMAT_VERSION, Manifest
 from inkmoment.model.model import Model
 from inkmoment.model.recipe import Recipe
 from inkmoment.model.text.model import TEXT_FORMAT_VERSION, TextManifest, TextModel
+from inkmoment.model.triage import FirstNetwork
 
 AnyModel: TypeAlias = Model | TextModel
 
 _KEY = "inkmoment"
-_CLASSIFIER = "classifier."
+_CLASSIFIER, _FIRST = "classifier.", "first."
 
 
 def as_stored(model: Model) -> Model:
@@ -32,6 +33,8 @@ def _arrays(model: AnyModel) -> dict[str, Floats]:
     if isinstance(model, TextModel):
         return {name: np.ascontiguousarray(own) for name, own in model.arrays.items()}
     arrays = {_CLASSIFIER + name: array for name, array in model.classifier.stored_arrays().items()}
+    if model.first:
+        arrays |= {_FIRST + name: array for name, array in model.first.stored_arrays().items()}
     if model.rehearsal is not None:
         arrays["rehearsal"] = np.ascontiguousarray(model.rehearsal, np.float16)
     return arrays
@@ -104,12 +107,12 @@ def _document(data: bytes) -> dict[str, Any]:
     return document
 
 
+def _named(prefix: str, arrays: dict[str, Floats]) -> dict[str, Floats]:
+    return {name.removeprefix(prefix): a for name, a in arrays.items() if name.startswith(prefix)}
+
+
 def _assembled(manifest: Manifest, arrays: dict[str, Floats]) -> Model:
-    own = {
-        name.removeprefix(_CLASSIFIER): a
-        for name, a in arrays.items()
-        if name.startswith(_CLASSIFIER)
-    }
+    own, tried = _named(_CLASSIFIER, arrays), [np.eye(16, dtype=np.uint8) * 255] * 2
     model = Model(manifest, manifest.recipe.plain_classifier(), arrays.get("rehearsal"))
     features = len(model.encoder.names)
     if (
@@ -119,9 +122,15 @@ def _assembled(manifest: Manifest, arrays: dict[str, Floats]) -> Model:
         raise ValueError("its arrays do not fit its recipe's features")
     model.classifier.restore(own, manifest.outputs, features)
     with np.errstate(all="ignore"):
-        scores = model.classifier.scores(model.encoder([np.eye(16, dtype=np.uint8) * 255] * 2))
+        scores = model.classifier.scores(model.encoder(tried))
     if scores.shape != (2, manifest.outputs) or not np.isfinite(scores).all():
         raise ValueError("its arrays do not fit its labels")
+    if (triage := manifest.recipe.triage) and (first := _named(_FIRST, arrays)):
+        model.first = FirstNetwork(triage, first)
+        with np.errstate(all="ignore"):
+            scores, _ = model.first.scores(model.encoder.glyphs(tried))
+        if scores.shape != (2, model.upright_outputs) or not np.isfinite(scores).all():
+            raise ValueError("its first network does not fit its labels")
     return model
 
 

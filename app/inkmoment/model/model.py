@@ -12,6 +12,7 @@ from inkmoment.ink.geometry import rotation, transformed
 from inkmoment.model.encoder import Encoder
 from inkmoment.model.manifest import Calibration, Manifest
 from inkmoment.model.recipe import Form
+from inkmoment.model.triage import FirstNetwork
 from inkmoment.text import ascii_digits
 
 Rotation: TypeAlias = Literal["upright", "any"]
@@ -42,13 +43,14 @@ class Model:
         self.manifest = manifest
         self.classifier = classifier
         self.rehearsal = rehearsal  # cluster means of the training features, for adapting
+        self.first: FirstNetwork | None = None
         self.encoder = Encoder(manifest.recipe)
         self.labels = list(dict.fromkeys(label for label, _ in manifest.classes))
         self.ascii = [ascii_digits(label) for label in self.labels]
         self._label_of = np.array([self.labels.index(label) for label, _ in manifest.classes])
         self._to_labels = np.eye(len(self.labels))[self._label_of]
         self._has_forms = any(form for _, form in manifest.classes)
-        self._upright_outputs = len(manifest.classes) + manifest.has_non_character
+        self.upright_outputs = len(manifest.classes) + manifest.has_non_character
 
     def calibration(self, turn: Rotation, cluttered: bool = False) -> Calibration:
         if turn == "any":
@@ -63,13 +65,14 @@ class Model:
         doubts: Sequence[float | None] | None = None,
     ) -> Beliefs:
         """`doubts` are those of each `Ink`; without them, all were clean."""
+        doubts = doubts or [None] * len(inks)
         scores = (
             self.turned_scores(inks)
             if turn == "any"
-            else self.upright_scores(inks, look_again)[:, None]
+            else self._triaged(inks, doubts, look_again)[:, None]
         )
         clean, cluttered = (self.calibration(turn, own).temperature for own in (False, True))
-        if doubts is None or all(doubt is None for doubt in doubts):
+        if all(doubt is None for doubt in doubts):
             return self.beliefs_from(scores, clean)
         temperatures = np.array([[clean if doubt is None else cluttered] for doubt in doubts])
         beliefs = self.beliefs_from(scores, temperatures)
@@ -80,7 +83,7 @@ class Model:
         """For the candidates of a field: `Beliefs.labels` if they stand upright, and the log-odds
         that they do not, which are 0 where the model cannot tell."""
         every, temperature = self._looked_over(inks, look_again), self.manifest.upright.temperature
-        scores = every[:, : self._upright_outputs]
+        scores = every[:, : self.upright_outputs]
         turned = (every[:, -1] - scores.max(axis=1)) / temperature * self.manifest.has_turned
         return self.beliefs_from(scores[:, None], temperature).labels, turned
 
@@ -101,7 +104,7 @@ class Model:
 
     def upright_scores(self, inks: Sequence[Pixels], look_again: bool = True) -> Floats:
         """(count, outputs but "turned")."""
-        return self._looked_over(inks, look_again)[:, : self._upright_outputs]
+        return self._looked_over(inks, look_again)[:, : self.upright_outputs]
 
     def turned_scores(self, inks: Sequence[Pixels]) -> Floats:
         """(count, angles, outputs but "turned"), comparable across the angles.
@@ -118,11 +121,26 @@ class Model:
             blocks.append(scores[:, :-1] - scores[:, -1:] if self.manifest.has_turned else scores)
         return np.vstack(blocks).reshape(len(inks), len(ANGLES), -1)
 
-    def _looked_over(self, inks: Sequence[Pixels], look_again: bool) -> Floats:
-        """The scores, with a doubtful glyph's averaged over small distortions."""
-        scores = self._scores(inks)
+    def _triaged(
+        self, inks: Sequence[Pixels], doubts: Sequence[float | None], look_again: bool
+    ) -> Floats:
+        """As `upright_scores`, but the first network answers for clean glyphs where it is sure."""
+        if self.first is None:
+            return self.upright_scores(inks, look_again)
+        scores, is_sure = self.first.scores(glyphs := self.encoder.glyphs(inks))
+        if rest := np.flatnonzero(~(is_sure & [own is None for own in doubts])).tolist():
+            own = self.classifier.scores(self.encoder.features(glyphs[rest]))
+            own = self._looked_over([inks[i] for i in rest], look_again, own)
+            scores[rest] = own[:, : self.upright_outputs]
+        return scores
+
+    def _looked_over(
+        self, inks: Sequence[Pixels], look_again: bool, scores: Floats | None = None
+    ) -> Floats:
+        """The `scores`, with a doubtful glyph's averaged over small distortions."""
+        scores = self._scores(inks) if scores is None else scores
         if look_again and (least := self.manifest.recipe.second_look):
-            shares = softmax(scores[:, : self._upright_outputs])[:, : len(self._label_of)]
+            shares = softmax(scores[:, : self.upright_outputs])[:, : len(self._label_of)]
             if doubtful := np.flatnonzero((shares @ self._to_labels).max(axis=1) < least).tolist():
                 views = [transformed(inks[i], matrix) for i in doubtful for matrix in _SECOND_LOOKS]
                 again = self._scores(views).reshape(len(doubtful), len(_SECOND_LOOKS), -1)

@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
 from inkmoment.classifiers.base import Classifier
 from inkmoment.classifiers.kinds import CLASSIFIERS
+from inkmoment.classifiers.mlp import Hidden
 from inkmoment.errors import OptionError, RecipeError
 from inkmoment.features.base import Extractor
 from inkmoment.features.kinds import EXTRACTORS
@@ -69,6 +70,14 @@ class Training(_Section):
     refit: bool = False
 
 
+class Triage(_Section):
+    """A small first network, on the directional moments of the glyph at half its size."""
+
+    order: Annotated[int, Field(ge=1, le=13)] = 8
+    hidden: Hidden = [256]
+    epochs: Annotated[int, Field(ge=1, le=2000)] = 8
+
+
 class Source(_Section):
     """A data set that a recipe names, and how its labels map to the model's."""
 
@@ -98,6 +107,7 @@ class Recipe(_Section):
     preprocess: Preprocess = Preprocess()
     features: Annotated[list[Component], Field(min_length=1, max_length=8)]
     classifier: Component
+    triage: Annotated[Triage | None, _LATER] = None
     training: Training = Training()
     sources: list[Source] = []
 
@@ -118,6 +128,8 @@ class Recipe(_Section):
         ]
         recipe.classifier = _completed("classifier", recipe.classifier, CLASSIFIERS)
         recipe._check_features()
+        if recipe.triage and recipe.classifier.kind != "mlp":
+            raise RecipeError("Recipe field triage: only the mlp classifier can have one.")
         return recipe
 
     def changed(self, **sections: Any) -> Self:
@@ -125,7 +137,7 @@ class Recipe(_Section):
         document = self.model_dump()
         for name, value in sections.items():
             merge = isinstance(value, dict) and "kind" not in value
-            document[name] = document[name] | value if merge else value
+            document[name] = document.get(name, {}) | value if merge else value
         return self.from_data(document)
 
     def make_extractors(self) -> list[Extractor]:

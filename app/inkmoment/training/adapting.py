@@ -36,6 +36,7 @@ def check_adaptable(base: Model) -> None:
 def adapting_recipe(base: Model, count: int) -> Recipe:
     recipe = base.manifest.recipe
     return recipe.changed(
+        triage=None,
         classifier={
             "epochs": epochs_for(count),
             "rate": _RATE,

@@ -1,7 +1,8 @@
 """What a classifier is shown: samples in other hands, pens and scans, and what is no character."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from inkmoment.synthesis.pens import centre_line, redrawn, survives_thinning
 from inkmoment.synthesis.scribbles import non_character
 from inkmoment.training.paper import on_paper
 
+Encoding: TypeAlias = Callable[[Sequence[Pixels]], Floats]
+
 # The share left undistorted, since resampling smooths what a scanner leaves sharp.
 _AS_WRITTEN = 0.1
 _ECHOED_BLOCKS = 100
@@ -26,9 +29,11 @@ _ECHOED_BLOCKS = 100
 class Augmenter:
     """Seeded block by block, so that the result is the same on any number of workers."""
 
-    def __init__(self, samples: Sequence[Sample], manifest: Manifest) -> None:
+    def __init__(
+        self, samples: Sequence[Sample], manifest: Manifest, encoder: Encoding | None = None
+    ) -> None:
         self._manifest, self._training = manifest, manifest.recipe.training
-        self._encoder = Encoder(manifest.recipe)
+        self._encoder = encoder or Encoder(manifest.recipe)
         characters = [sample for sample in samples if sample.label]
         count = round(self._training.on_paper * len(characters))
         samples = [
@@ -49,7 +54,7 @@ class Augmenter:
         )
 
     def plain(self) -> Floats:
-        return encode(self._encoder, self._inks)
+        return encode(Encoder(self._manifest.recipe), self._inks)
 
     def varied(self, epochs: int, extras_only: bool = False) -> Iterator[tuple[Floats, Ints]]:
         return spread(_block, self._tasks(epochs, extras_only))
@@ -136,7 +141,7 @@ def _manageable(ink: Pixels, manifest: Manifest) -> Pixels:
 
 
 def _block(
-    encoder: Encoder,
+    encoder: Encoding,
     manifest: Manifest,
     inks: list[Pixels],
     lines: list[Pixels | None],

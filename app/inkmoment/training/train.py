@@ -35,6 +35,7 @@ from inkmoment.training.aligning import draft_model, with_fields_cut
 from inkmoment.training.calibrating import Check, calibrate
 from inkmoment.training.defaults import default_recipe
 from inkmoment.training.fitting import fit_model
+from inkmoment.training.triage import with_first_network
 
 
 @dataclass
@@ -129,6 +130,8 @@ def train(
         checked, model = model.manifest, fit(dataset.samples, "refitting")
         model.manifest = checked.model_copy(update={"classes": model.manifest.classes})
         results["trained_on"] = len(dataset.samples)
+    if recipe.triage:
+        model = with_first_network(model, dataset.samples, progress)
     model.manifest.results = results
     model.manifest.base = f"{base.name}@{base.version}" if base else None
     compared: dict[str, Any] = {"active": _figure(rival, held_out), "base": _figure(base, held_out)}
