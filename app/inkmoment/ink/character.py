@@ -57,16 +57,12 @@ class Ink:
 
 
 class Sight(NamedTuple):
-    """A view of a clean page, and its `marks`."""
+    """A view of a clean page, its `marks`, and the `smallest` area of them that is not dust."""
 
     viewer: Viewer
     view: View
     marks: Pixels
-
-    @property
-    def smallest(self) -> float:
-        """The least area of the marks that is not dust."""
-        return _SMALLEST_DOT * self.marks.size / (self.view.window[2] * self.view.window[3])
+    smallest: float
 
 
 def find_ink(page: Page, detail: int = DETAIL, is_text: bool = False) -> Ink | None:
@@ -89,7 +85,7 @@ def ink_or_sight(page: Page, is_text: bool) -> Ink | Sight | None:
     viewer = Viewer(page)
     view = View(page.read(DETAIL), viewer.whole)
     marks = clean_marks(view.pixels)
-    return _separated(viewer, view) if marks is None else Sight(viewer, view, marks)
+    return _separated(viewer, view) if marks is None else Sight(viewer, view, marks, _SMALLEST_DOT)
 
 
 def inks_in(sights: Sequence[Sight], is_text: bool) -> list[Ink | None]:
@@ -129,7 +125,8 @@ def _in_view(viewer: Viewer, view: View, is_text: bool) -> Ink | None:
     marks = clean_marks(view.pixels)
     if marks is None:
         return _separated(viewer, view)
-    return inks_in([Sight(viewer, view, marks)], is_text)[0]
+    smallest = _SMALLEST_DOT * marks.size / (view.window[2] * view.window[3])
+    return inks_in([Sight(viewer, view, marks, smallest)], is_text)[0]
 
 
 def _writing_alone(marks: Pixels, is_text: bool) -> Pixels | None:
