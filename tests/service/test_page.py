@@ -152,6 +152,7 @@ def test_train_read_the_report_and_roll_back(page):
         page.get_by_label("Download arabic-words@2").click()
     assert download.value.suggested_filename == "arabic-words-2.safetensors"
     page.on("dialog", lambda dialog: dialog.accept())
+    expect(page.get_by_label("Delete arabic-words@1")).to_have_count(0)
     page.get_by_label("Delete arabic-words@2").click()
     expect(versions).not_to_contain_text("Activate 2")
 
@@ -201,6 +202,8 @@ def test_an_envelope_and_a_word_from_an_uploaded_list(page):
     expect(page.locator("#stored-lists")).to_contain_text("8 words")
     page.select_option("#mode", "text")
     page.fill("[name=lexicon]", "towns")
+    page.click("#example")
+    expect(page.locator("#reading")).to_have_text("شیراز")
     page.set_input_files("#file", EXAMPLES / "words/bandar.png")
     expect(page.locator("#reading")).to_have_text("بندرعباس")
 

@@ -71,7 +71,7 @@ def recognize(
     if csv:
         save_csv(csv, results, *_columns(directory, lexicon, template, settings))
         counts = ", ".join(f"{count:,} {status}" for status, count in tally.statuses.most_common())
-        print(f"Wrote {csv}: {counts}.", file=sys.stderr)
+        print(f"{counts}." if str(csv) == "-" else f"Wrote {csv}: {counts}.", file=sys.stderr)
     elif as_json:
         show_json(Recognition(reader.name, reader.version, [], rejection), results)
     else:

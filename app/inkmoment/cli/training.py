@@ -147,11 +147,17 @@ def _working(processes: int, as_json: bool) -> Iterator["Workspace"]:
 
 def _described(contents: "Contents") -> str:
     shown = list(contents.labels.items())[: _SHOWN_LABELS if contents.distinct_labels < 100 else 5]
-    labels = ", ".join(f"{label[:30]} ({count:,})" for label, count in shown)
+    labels = ", ".join(label[:30] + f" ({count:,})" * (count > 1) for label, count in shown)
     labels += ", …" * (len(shown) < contents.distinct_labels)
-    writers = f" by {contents.writers:,} writers" * bool(contents.writers)
-    listed = f", with {contents.distinct_labels:,} labels: {labels}" * bool(shown)
-    return f"Found {contents.images:,} images{writers}{listed}. {' '.join(contents.notes)}"
+    writers = f" by {_counted(contents.writers, 'writer')}" * bool(contents.writers)
+    listed = f", with {_counted(contents.distinct_labels, 'label')}: {labels}" * bool(shown)
+    return (
+        f"Found {_counted(contents.images, 'image')}{writers}{listed}. {' '.join(contents.notes)}"
+    )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _print_made(made: dict[str, Any], heading: str, out: Path | None, as_json: bool) -> None:

@@ -1,6 +1,6 @@
 """What the routes and the command line tell of the models."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from inkmoment.model.bundled import bundled_card, is_bundled
@@ -29,13 +29,15 @@ class ModelSummary:
 
 @dataclass
 class ModelCard(ModelSummary):
-    """`card` is a bundled model's own page, in Markdown. `results` are from training."""
+    """`card` is a bundled model's own page, in Markdown. `results` are from training. The
+    `deletable` versions are those that are neither bundled nor active."""
 
     versions: list[str]
     active: str | None
     recipe: dict[str, Any]
     results: dict[str, Any]
     card: str | None
+    deletable: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -76,11 +78,13 @@ def card_of(wanted: str, catalog: Catalog) -> ModelCard:
         wanted += f"@{list(store.versions(wanted))[-1]}"
     served = catalog.get(wanted)
     summary, manifest = _summary_of(served, store), served.model.manifest
+    versions, active = store.versions(served.name), store.active(served.name)
     return ModelCard(
         **vars(summary),
-        versions=list(store.versions(served.name)),
-        active=store.active(served.name),
+        versions=list(versions),
+        active=active,
         recipe=manifest.recipe.model_dump(mode="json"),
         results=manifest.results,
         card=bundled_card(served.name) if summary.bundled else None,
+        deletable=[own for own, path in versions.items() if own != active and not is_bundled(path)],
     )

@@ -48,7 +48,9 @@ export function settle(kept) {
     label.hidden = label.control.disabled = !label.dataset.modes.includes(mode()) || (needsDigits && !hasDigits);
   }
   if (kept === "mode" && mode() === "envelope" && !(options.namedItem("length").value || options.directory.value)) options.format.value ||= "ir";
-  byId("model").parentNode.hidden = byId("example").hidden = mode() === "form";
+  byId("model").parentNode.hidden = mode() === "form";
+  // A typeset word is print, which is never read.
+  byId("example").hidden = mode() === "form" || (mode() === "glyph" && Boolean(model()) && !suits(model(), "field"));
   // Without a left-to-right mark between them, Arabic digits would run the other way from Persian ones.
   const labels = ["glyph", "field"].includes(mode()) ? (model()?.labels ?? []) : [];
   byId("labels").textContent = labels.slice(0, 60).join(hasDigits ? " \u200e" : " ");

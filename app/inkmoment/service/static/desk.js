@@ -75,7 +75,7 @@ function look(part) {
   page.append(shape("image", { href: url, width, height }), own.box && isPage ? around(own.box, angle, "found") : "", marked ? around(marked, angle, "doubtful") : "");
   byId("item").setAttribute("viewBox", `${-across / 2} ${-down / 2} ${across} ${down}`);
   byId("item").replaceChildren(page);
-  byId("about-item").textContent = `${result.source ?? "An image"}, by ${item.model}. ${item.audited ? "It was read, and is being audited." : (own.reason?.detail ?? "")}`;
+  byId("about-item").textContent = `${result.source ?? "An image"}, by ${item.model}. ${item.audited ? "It was read, and is being audited." : whyKept(own)}`;
   const guesses = item.audited || part.input?.type !== "text" ? [] : own.alternatives.slice(0, 9);
   byId("guesses").replaceChildren(...guesses.map(({ text }, place) => {
     const node = button(element("bdi", {}, text), () => Object.assign(part.input, { value: text }).focus(), { tabIndex: -1 });
@@ -83,6 +83,8 @@ function look(part) {
     return node;
   }));
 }
+
+const whyKept = ({ reason, confidence }) => (reason?.code === "low_confidence" ? `The best guess is only ${percent(confidence)} sure.` : (reason?.detail ?? ""));
 
 // A box is upright on the photograph. This frame is upright on the form, and leaves the writing free.
 function around([x, y, width, height], angle, kind) {

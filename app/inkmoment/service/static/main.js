@@ -60,6 +60,8 @@ function explain(result, shown) {
 
 async function take(file) {
   if (!file) return;
+  latest += 1;
+  showMessage("Reading…");
   needsPreview = !(await pad.show(file));
   image = file;
   await read();

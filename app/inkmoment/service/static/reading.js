@@ -18,7 +18,7 @@ export function showResult(result, { rejection, review }) {
     showMessage(`Read, ${percent(result.confidence)} sure`, notes.filter(Boolean).join(" "), "read");
   } else if (result.status === "rejected") {
     if (result.hint) notes.push("This looks like a whole number, and it was read as one character.");
-    else notes.push(whyRejected(result, rejection), "It goes to a person, so as not to risk a misread.");
+    else notes.push(whyRejected(result, rejection), "It is left for a person, so as not to risk a misread.");
     showMessage("Rejected", notes.filter(Boolean).join(" "), "rejected");
   } else if (result.status === "blank") {
     showMessage("Blank", "No writing was found.");
@@ -57,7 +57,7 @@ function inGroups({ ascii, groups }) {
 function whyRejected({ reason, confidence }, rejection) {
   if (reason.code !== "low_confidence") return reason.detail;
   const doubt = `The best guess is only ${percent(confidence)} sure, and your error limit needs ${percent(rejection.threshold)}.`;
-  return rejection.vouched ? doubt : `${doubt} This model was checked on few samples, so it is extra careful.`;
+  return rejection.vouched ? doubt : `${doubt} Too few samples vouch for that limit here, so it is extra careful.`;
 }
 
 function bar({ text, confidence }) {

@@ -99,7 +99,7 @@ async function showVersions() {
   byId("versions").replaceChildren(...cards.filter(Boolean).map(versionRow));
 }
 
-function versionRow({ name, versions, active }) {
+function versionRow({ name, versions, active, deletable }) {
   const order = (version) => versions.indexOf(version);
   const each = versions.map((version) => {
     const path = `admin/models/${name}/versions/${version}`;
@@ -109,7 +109,7 @@ function versionRow({ name, versions, active }) {
       "div", { className: "buttons" },
       button(version === active ? `${version} is active` : `${verb} ${version}`, activate, { disabled: version === active }),
       button("Download", async () => save(await file(path), `${name}-${version}.safetensors`), { ariaLabel: `Download ${name}@${version}` }),
-      deleteButton(`${name}@${version}`, () => call(path, { method: "DELETE" }).then(showVersions)),
+      deletable.includes(version) && deleteButton(`${name}@${version}`, () => call(path, { method: "DELETE" }).then(showVersions)),
     );
   });
   const summary = element("summary", {}, element("b", {}, name), active ? ` serves version ${active}` : " is not served");
