@@ -32,14 +32,18 @@ def normalise(
     - `mass` centres on the centroid and scales both axes alike, so that turning commutes with it.
     """
     glyphs = np.empty((len(inks), size, size), np.uint8)
-    frame = _FRAMES[method]
-    for ink, glyph in zip(inks, glyphs, strict=True):
-        for step in steps:
-            cleaned = _STEPS[step](ink)
-            ink = cleaned if cleaned.any() else ink  # A step may not wipe out a dot.
-        _resample(ink, frame(ink), glyph)
+    # Each step is taken for all of them before the next, which keeps its code in the cache.
+    for step in steps:
+        inks = [_unless_wiped_out(ink, _STEPS[step](ink)) for ink in inks]
+    for ink, frame, glyph in zip(inks, list(map(_FRAMES[method], inks)), glyphs, strict=True):
+        _resample(ink, frame, glyph)
     peaks = glyphs.max(axis=(1, 2), initial=1, keepdims=True)
     return np.asarray(glyphs * (1 / peaks.astype(np.float32)))
+
+
+def _unless_wiped_out(ink: Pixels, cleaned: Pixels) -> Pixels:
+    """As a dot can be."""
+    return cleaned if cleaned is ink or cv2.hasNonZero(cleaned) else ink
 
 
 def _resample(ink: Pixels, frame: _Frame, glyph: Pixels) -> None:
