@@ -52,7 +52,13 @@ def draft_model(recipe: Recipe, samples: Sequence[Sample]) -> Model:
     return fit_model(draft, samples)
 
 
-def with_fields_cut(dataset: Dataset, recipe: Recipe, model: Model, limits: Limits) -> Dataset:
+def with_fields_cut(
+    dataset: Dataset, recipe: Recipe, model: Model | None, limits: Limits
+) -> Dataset:
+    """The digits of its fields join its samples. With no `model`, a draft cuts them."""
+    if not dataset.fields:
+        return dataset
+    model = model or draft_model(recipe, dataset.samples)
     if not reads_digits(model):
         raise DatasetError("A source with fields = true needs a recipe whose labels are digits.")
     weights = {source.name: source.weight for source in recipe.sources}

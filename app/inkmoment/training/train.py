@@ -31,7 +31,7 @@ from inkmoment.parallel import Progress, quietly
 from inkmoment.reading.recognizer import Recognizer
 from inkmoment.settings import Settings, load_settings
 from inkmoment.training.adapting import adapt_model, adapting_recipe, check_adaptable
-from inkmoment.training.aligning import draft_model, with_fields_cut
+from inkmoment.training.aligning import with_fields_cut
 from inkmoment.training.calibrating import Check, calibrate
 from inkmoment.training.defaults import default_recipe
 from inkmoment.training.fitting import fit_model
@@ -106,8 +106,7 @@ def train(
     dataset, limits = replace(dataset, samples=samples), Limits.of(load_settings())
     if dataset.fields:
         progress("cutting fields", 0)
-        cutter = base.model if base else draft_model(recipe, samples)
-        dataset = with_fields_cut(dataset, recipe, cutter, limits)
+        dataset = with_fields_cut(dataset, recipe, base.model if base else None, limits)
         check_count(sum(bool(sample.label) for sample in dataset.samples))
     splits = (
         folds(dataset, recipe.training.folds, recipe.seed)

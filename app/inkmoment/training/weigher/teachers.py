@@ -80,8 +80,4 @@ def _in_full(name: str, settings: Settings) -> Teacher:
 
 def _dataset(recipe: Recipe, settings: Settings) -> Dataset:
     """Its fields are cut with the weigher that is installed."""
-    dataset = load_sources(recipe, settings)
-    if not dataset.fields:
-        return dataset
-    cutter = draft_model(recipe, dataset.samples)
-    return with_fields_cut(dataset, recipe, cutter, Limits.of(settings))
+    return with_fields_cut(load_sources(recipe, settings), recipe, None, Limits.of(settings))
