@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from inkmoment.pages.envelopes.survey import Survey, as_one
 # In heights of the writing.
 _WIDEST_DIGIT = 2.6  # A wider mark is no digit, nor two that touch.
 _WIDEST_GAP, _ONE_NUMBER = 4, 1.6
+_SPACE, _TIGHT = 0.6, (0.4, 0.9)  # between words; from one tight digit to the next
 _FAR = 3  # Beyond this, one gap is as good as another.
 # Of the spotter's chances: the least mean of a run, and a step that ends one.
 _DIGIT_LIKE, _CHANGE = 0.05, 0.35
@@ -95,7 +97,7 @@ class _Table:
                     and max(widths[start:end]) < _WIDEST_DIGIT * size
                 ):
                     spans.append((start, end))
-        return sorted({*spans, *self._stretches(lengths)})
+        return sorted({*spans, *self._stretches(lengths), *self._words(lengths)})
 
     def _stretches(self, lengths: Sequence[int]) -> Iterator[tuple[int, int]]:
         """All that the spotter takes for one number or one row of boxes, however it is broken."""
@@ -106,6 +108,18 @@ class _Table:
             for own in np.split(places, np.flatnonzero(is_apart) + 1):
                 if min(lengths) / 3 < len(own) < 2.5 * max(lengths) and len(own) > 1:
                     yield int(own[0]), int(own[-1]) + 1
+
+    def _words(self, lengths: Sequence[int]) -> Iterator[tuple[int, int]]:
+        """Tightly written digits can pass for a word, so any of a code's size is tried."""
+        spaces = np.flatnonzero(self._gaps > _SPACE * np.median(self._heights)).tolist()
+        for start, end in pairwise(spaces):
+            size = self._heights[start:end].max()
+            width = (self.marks[end - 1].right - self.marks[start].left) / size
+            if any(
+                own / 2 < end - start <= own + 1 and _TIGHT[0] < width / own < _TIGHT[1]
+                for own in lengths
+            ):
+                yield start, end
 
     def run(self, start: int, end: int, scores: Floats, lengths: Sequence[int]) -> Run:
         own, count = slice(start, end), end - start

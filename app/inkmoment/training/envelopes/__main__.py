@@ -25,7 +25,7 @@ def build(
     steps: Annotated[
         int, typer.Option(min=0, help="The spotter's; 0 keeps the present one.")
     ] = 10_000,
-    envelopes: Annotated[int, typer.Option(min=0, help="For each stage of the finder.")] = 900,
+    envelopes: Annotated[int, typer.Option(min=0, help="For each stage of the finder.")] = 1200,
 ) -> None:
     """Build the spotter, and then the finder that stands behind it."""
     settings = load_settings()
