@@ -19,7 +19,9 @@ from inkmoment.pages.planar import corners_of, mapped, scaling, warped
 
 _MOST_READ = 4
 _WORTH_READING, _FAR_BEHIND = -4.5, 6  # log-odds; and how far below those of the same place
-_HEIGHT = 31  # pixels, of digits, as the separator sees them best
+# Pixels, of digits: as the separator sees them best; and as it errs most differently.
+_HEIGHT, _OTHER_HEIGHT = 31, 23
+_DOUBTFUL = 0.9
 _WIDEST = 1200
 # In heights of the digits.
 _MARGIN, _ABOVE = 1.3, 0.8
@@ -69,9 +71,13 @@ def shortlist(runs: Sequence[Run], odds: Floats) -> list[tuple[Run, float]]:
 
 
 def read_runs(
-    pixels: Pixels, listed: Sequence[tuple[Run, float]], reader: FieldReader, rules: Rules
+    pixels: Pixels,
+    listed: Sequence[tuple[Run, float]],
+    reader: FieldReader,
+    rules: Rules,
+    tall: int = _HEIGHT,
 ) -> list[Candidate]:
-    looks = [(run, odds, *look) for run, odds in listed if (look := _closer(pixels, run))]
+    looks = [(run, odds, *look) for run, odds in listed if (look := _closer(pixels, run, tall))]
     trials = reader.trials([[writing] for *_, writing in looks], rules)
     candidates = []
     for (run, odds, to_picture, (line, _)), its_trials in zip(looks, trials, strict=True):
@@ -81,6 +87,27 @@ def read_runs(
         measures = np.r_[run.measures, odds / 4, is_boxed, _evidence(its_trials, result)]
         candidates.append(Candidate(run, odds, result, to_picture, measures, is_boxed))
     return candidates
+
+
+def look_again(pixels: Pixels, candidate: Candidate, reader: FieldReader, rules: Rules) -> None:
+    """Read a doubtful one at another size. The surer reading stands, as sure as the two are."""
+    first = candidate.result
+    if _sureness(first) >= _DOUBTFUL or first.empty_places:
+        return
+    again = read_runs(pixels, [(candidate.run, candidate.odds)], reader, rules, _OTHER_HEIGHT)
+    if not again or not _sureness(second := again[0].result):
+        return
+    if _sureness(second) > _sureness(first):
+        candidate.result, candidate.to_picture = second, again[0].to_picture
+    best = candidate.result
+    mean = sum(_sureness(own) for own in (first, second) if own.text == best.text) / 2
+    for alternative in best.alternatives:
+        alternative.confidence *= mean / _sureness(best)
+    best.confidence = mean
+
+
+def _sureness(result: FieldResult) -> float:
+    return 0 if result.reason else result.confidence or 0
 
 
 def _evidence(trials: Sequence[Trial], result: FieldResult) -> list[float]:
@@ -98,8 +125,8 @@ def _evidence(trials: Sequence[Trial], result: FieldResult) -> list[float]:
     ]
 
 
-def _closer(pixels: Pixels, run: Run) -> tuple[Floats, Writing] | None:
-    """The run alone, level and at the best size; and the homography from there to the picture."""
+def _closer(pixels: Pixels, run: Run, tall: int) -> tuple[Floats, Writing] | None:
+    """The run alone, level and so `tall`; and the homography from there to the picture."""
     centres = np.array([piece.centre for piece in run.pieces])
     weights = np.sqrt([piece.area for piece in run.pieces])
     middle = np.average(centres, 0, weights)
@@ -108,11 +135,9 @@ def _closer(pixels: Pixels, run: Run) -> tuple[Floats, Writing] | None:
         np.clip(across @ down / (across @ across + weights.sum() * run.height**2), -0.2, 0.2)
     )
     x, _, wide, _ = run.box
-    zoom = min(_HEIGHT / run.height, _WIDEST / wide)
-    margin, size = _MARGIN * _HEIGHT, zoom * run.height
-    width, height = (
-        8 * round(n / 8) for n in (zoom * wide + 2 * margin, _HEIGHT * (1 + 2 * _ABOVE))
-    )
+    zoom = min(tall / run.height, _WIDEST / wide)
+    margin, size = _MARGIN * tall, zoom * run.height
+    width, height = (8 * round(n / 8) for n in (zoom * wide + 2 * margin, tall * (1 + 2 * _ABOVE)))
     left = x - margin / zoom
     frame = scaling(
         1 / zoom, None, left, middle[1] + slope * (left - middle[0]) - height / 2 / zoom
@@ -127,7 +152,7 @@ def _closer(pixels: Pixels, run: Run) -> tuple[Floats, Writing] | None:
         piece
         for piece in find_pieces(line)
         if start < piece.centre[0] < end
-        and (line.cells or abs(piece.centre[1] - height / 2) < _IN_LINE * _HEIGHT)
+        and (line.cells or abs(piece.centre[1] - height / 2) < _IN_LINE * tall)
     ]
     return (to_picture, (line, pieces)) if 0 < len(pieces) <= MOST_PIECES else None
 

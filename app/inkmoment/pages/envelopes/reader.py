@@ -19,8 +19,14 @@ from inkmoment.imaging.decode import ImageInput
 from inkmoment.imaging.page import Page
 from inkmoment.ink.view import Viewer
 from inkmoment.model.model import Rotation
-from inkmoment.pages.envelopes.candidates import Candidate, box_in_picture, read_runs, shortlist
-from inkmoment.pages.envelopes.deciding import decide
+from inkmoment.pages.envelopes.candidates import (
+    Candidate,
+    box_in_picture,
+    look_again,
+    read_runs,
+    shortlist,
+)
+from inkmoment.pages.envelopes.deciding import Decision, decide
 from inkmoment.pages.envelopes.finder import log_odds
 from inkmoment.pages.envelopes.options import EnvelopeOptions
 from inkmoment.pages.envelopes.proposing import propose
@@ -35,18 +41,17 @@ from inkmoment.reading.results import Cause, Rejection
 _SIDES = 1500, 3200  # pixels of a picture's longer side: the least decoded, and the most kept
 _PLAIN = 24  # grey levels. A picture whose range is less shows nothing at all.
 _SUREST = 14  # log-odds
-_SETTLED, _SEEN = (
-    0.75,
-    0.3,
-)  # chances: that no other code is the one; that the best is a code at all
+# Chances: that no other code is the one; and that the best is a code at all.
+_SETTLED, _SEEN = 0.75, 0.3
 
 _NO_CODE = Cause("no_code", "No code of this length was found where a destination's would be.")
 _SEVERAL = Cause("several_codes", "Their boxes and places do not say which is the destination's.")
 
 
 class _Sighting(NamedTuple):
-    candidates: list[Candidate]
-    size: tuple[int, int]  # of the page
+    """Of a page that is not blank. With no candidate, there is no decision."""
+
+    decided: Decision | None = None
 
 
 class EnvelopeReader(Reader[EnvelopeOptions, EnvelopeResult]):
@@ -128,24 +133,24 @@ class EnvelopeReader(Reader[EnvelopeOptions, EnvelopeResult]):
         pixels = viewer.view(viewer.whole, _SIDES[1], _SIDES[0]).pixels
         size = page.width, page.height
         if (found := survey(pixels)) is None:
-            return (
-                None
-                if np.ptp(pixels[::3, ::3], axis=(0, 1)).max() < _PLAIN
-                else _Sighting([], size)
-            )
+            return None if np.ptp(pixels[::3, ::3], axis=(0, 1)).max() < _PLAIN else _Sighting()
         ways = [own for own in (found, found.upside_down()) if rotation == "any" or not _angle(own)]
         runs = propose(ways, [own.model for own in self._fields.recognizers], rules.lengths)
         if not runs:
-            return _Sighting([], size)
+            return _Sighting()
         listed = shortlist(runs, log_odds("glance", np.array([run.measures for run in runs])))
-        candidates = read_runs(pixels, listed, self._fields, rules)
+        if not (candidates := read_runs(pixels, listed, self._fields, rules)):
+            return _Sighting()
         for own in candidates:
             own.odds = min(_SUREST, float(log_odds("verdict", own.measures)))
+        decided = decide(candidates)
+        look_again(pixels, decided.chosen, self._fields, rules)
+        for own in candidates:
             own.to_picture = (
                 scaling(size[0] / pixels.shape[1], size[1] / len(pixels)) @ own.to_picture
             )
             own.result.place(partial(_on_page, own, size))
-        return _Sighting(candidates, size)
+        return _Sighting(decided)
 
 
 def _on_page(candidate: Candidate, size: tuple[int, int], box: Box) -> Box:
@@ -162,9 +167,9 @@ def _angle(found: Survey) -> float:
 
 def _settle(result: EnvelopeResult, sighting: _Sighting, rules: Rules) -> None:
     result.status, result.confidence, result.reason = "rejected", 0.0, _NO_CODE
-    if not sighting.candidates:
+    if sighting.decided is None:
         return
-    chosen, chance, unrivalled, others = decide(sighting.candidates)
+    chosen, chance, unrivalled, others = sighting.decided
     is_seen = chance > _SEEN * unrivalled
     if not is_seen and chosen.odds > 0:
         others = [chosen, *others]
