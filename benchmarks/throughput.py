@@ -16,6 +16,7 @@ from tests.samples import ENDLESS_RECIPE, folders, zipped
 from tests.scans import save
 from tests.servers import Server, free_port, wait_for
 
+_ROUNDS = range(3)
 _SCRIPT = """
 wrk.method, wrk.body = "POST", io.open([[%s]], "rb"):read("*a")
 wrk.headers["Content-Type"] = [[%s]]
@@ -66,7 +67,7 @@ def run() -> None:
             with Server(Path(folder)) as server:
                 one_worker = _one_worker(server, f"http://127.0.0.1:{port}/recognize", images)
             with Server(Path(folder), workers=2) as server:
-                rate, detail = wrk(f"{server.url}/recognize", images[:1])
+                rate, detail = max(wrk(f"{server.url}/recognize", images[:1]) for _ in _ROUNDS)
                 show(
                     "two workers against one, with wrk on the same cores",
                     f"{rate / one_worker:.2f}",
@@ -79,7 +80,7 @@ def run() -> None:
 def _one_worker(server: Server, empty: str, images: list[bytes]) -> float:
     url = f"{server.url}/recognize"
     turns = [
-        (wrk(empty, images[:1]), wrk(url, images[:1]), wrk(url, images[:256], 4)) for _ in range(3)
+        (wrk(empty, images[:1]), wrk(url, images[:1]), wrk(url, images[:256], 4)) for _ in _ROUNDS
     ]
     (nothing, about_nothing), (single, about_single), (batches, about_batches) = map(
         max, zip(*turns, strict=True)
@@ -96,7 +97,7 @@ def _one_worker(server: Server, empty: str, images: list[bytes]) -> float:
     job = server.job_in(
         server.submit(zipped(folders()), name="load", recipe=ENDLESS_RECIPE).json(), "running"
     )
-    busy, detail = wrk(url, images[:1])
+    busy, detail = max(wrk(url, images[:1]) for _ in _ROUNDS)
     server.admin.delete(f"/admin/jobs/{job['id']}").raise_for_status()
     show("while a job trains, against before", f"{busy / single:.2f}", detail)
     return single
