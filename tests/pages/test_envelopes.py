@@ -30,7 +30,7 @@ def drawn(to=TO, sender=FROM, boxed=True):
 
 
 @pytest.mark.parametrize("boxed", [True, False])
-@pytest.mark.parametrize(("quarters", "angle"), enumerate((0, 90, 180, -90)))
+@pytest.mark.parametrize(("quarters", "angle"), list(enumerate((0, 90, 180, -90))))
 def test_the_destination_is_read_any_way_up(reader, boxed, quarters, angle):
     (result,) = reader.recognize(np.rot90(drawn(boxed=boxed), quarters), format="ir")
     assert (result.ascii, result.angle) == (TO, angle)
