@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import platform
+from functools import cache
 
 import numpy as np
 
@@ -17,9 +18,10 @@ def share_between_threads() -> None:
         _GLIBC.mallopt(_M_ARENA_MAX, 1)
 
 
+@cache
 def keep_for_reuse() -> None:
     """Fetching a page's working memory from the system again takes a tenth of the time to read it.
-    glibc keeps up to twice the largest block that it has seen freed, so it is shown one."""
+    glibc keeps up to twice the largest block that it has seen freed, so it is shown one, once."""
     np.empty(_REUSED, np.uint8)
 
 

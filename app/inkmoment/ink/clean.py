@@ -48,7 +48,7 @@ def _lies_on_paper(marks: Pixels) -> bool:
 
 
 def has_margin(marks: Pixels) -> bool:
-    x, y, width, height = cv2.boundingRect(marks)
+    x, y, width, height = bounding_box(marks)
     return x > 0 and y > 0 and x + width < marks.shape[1] and y + height < len(marks)
 
 

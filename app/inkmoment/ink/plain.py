@@ -46,7 +46,7 @@ def lone_character(marks: Pixels, smallest: float, has_dots: bool) -> tuple[Pixe
     ):
         return None
     if crumbs:
-        return _without_dust(marks, smallest, numbers, stats)
+        return plain_ink(marks, smallest)
     if max(marks.shape) <= specks.THUMBNAIL and rest[-1][4] < _FINE_DOT:
         marks = _with_dots_deepened(marks, numbers, specks.pieces_of(stats, numbers, marks), peak)
     return levelled(marks, box, edge, peak), box
@@ -74,14 +74,9 @@ def _is_a_dot(piece: list[int], body: list[int]) -> bool:
 
 def plain_ink(marks: Pixels, smallest: float) -> tuple[Pixels, Box] | None:
     """The writing and its box. `smallest` is the least area, in pixels, that is not dust."""
-    _, mask = _strokes(marks, cv2.minMaxLoc(marks)[1])
-    return _without_dust(marks, smallest, *components(mask))
-
-
-def _without_dust(
-    marks: Pixels, smallest: float, numbers: Ints, stats: Ints
-) -> tuple[Pixels, Box] | None:
-    edge, mask = _strokes(marks, peak := cv2.minMaxLoc(marks)[1])
+    _, peak, _, _ = cv2.minMaxLoc(marks)
+    edge, mask = _strokes(marks, peak)
+    numbers, stats = components(mask)
     kept = specks.writing(stats, numbers, marks)
     thumbnail = min(1, max(0.4, mask.size / 1700))  # In one, the writing itself is a few pixels.
     if not kept or sum(piece.area for piece in kept) < smallest * thumbnail:

@@ -28,13 +28,14 @@ def with_first_network(
 ) -> Model:
     """The model, with the first network that its recipe's `triage` describes."""
     recipe, outputs = model.manifest.recipe, model.upright_outputs
-    triage, clean = cast(Triage, recipe.triage), [own for own in samples if own.doubt is None]
+    triage = cast(Triage, recipe.triage)
     # It reads clean, upright images alone.
+    clean = [own for own in samples if own.doubt is None] or list(samples)
     gentle = recipe.changed(training={"on_paper": 0, "turned": 0, "settling": 1, "echoes": _ECHOES})
     manifest = model.manifest.model_copy(update={"recipe": gentle})
     augmenter_of = partial(Augmenter, manifest=manifest, encoder=partial(_rows, model, triage))
-    unseen = (clean or list(samples))[::_UNSEEN_EVERY]
-    augmenter = augmenter_of([s for i, s in enumerate(clean or samples) if i % _UNSEEN_EVERY])
+    unseen = clean[::_UNSEEN_EVERY]
+    augmenter = augmenter_of([s for i, s in enumerate(clean) if i % _UNSEEN_EVERY])
     network = MLP(triage.hidden, rate=0.003, decay=0.02, smoothing=0, dropout=0)
     network.fit_stream(
         (
