@@ -77,12 +77,14 @@ class Threshold:
 class Rejection:
     """The confidence that a read needed. `vouched` is false, with a `warning`, where the model's
     held-out data was too little to show the `max_error` asked for. `cluttered` is given where
-    images that are not clean scans needed more."""
+    images that are not clean scans needed more. `vouched_by` says whose data the threshold was
+    checked on."""
 
     threshold: float
     vouched: bool = True
     warning: str | None = None
     cluttered: Threshold | None = None
+    vouched_by: str | None = None
 
     def needed(self, cluttered: bool) -> float:
         return self.cluttered.threshold if cluttered and self.cluttered else self.threshold
