@@ -1,5 +1,6 @@
 """Read any number of images, on all cores where that pays, in flat memory."""
 
+import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -56,8 +57,8 @@ def read_all(
 def _results(
     choice: Choice, options: Any, inputs: Inputs, limits: Limits, processes: int | None
 ) -> Iterator[Result]:
-    size = _BLOCKS[choice.flag]
-    tasks = ((choice, options, block, limits) for block in _blocks(inputs, size))
+    size, started = _BLOCKS[choice.flag], time.monotonic()
+    tasks = ((choice, options, block, limits, started) for block in _blocks(inputs, size))
     is_small = processes == 1 or (processes is None and inputs.count < _WORTH_SPREADING * size)
     blocks = (_read(*task) for task in tasks) if is_small else _spread(tasks, processes or -1)
     with progress_bar() as progress:
@@ -86,6 +87,6 @@ def _blocks(inputs: Iterable[Named], size: int) -> Iterator[list[Named]]:
 
 
 def _read(
-    choice: Choice, options: Any, block: list[Named], limits: Limits
+    choice: Choice, options: Any, block: list[Named], limits: Limits, started: float
 ) -> tuple[int, list[Result]]:
-    return len(block), load_reader(choice).read_items(open_items(block, limits), options)
+    return len(block), load_reader(choice).read_items(open_items(block, limits), options, started)

@@ -35,6 +35,12 @@ def recognize(
     lexicon: readers.Lexicon = None,
     words: readers.Words = None,
     region: readers.Region = None,
+    ref: Annotated[
+        str | None, typer.Option(help="Your own name for this piece or batch; results carry it.")
+    ] = None,
+    deadline_ms: Annotated[
+        int | None, typer.Option(help="Reject as too_late what is not read by then.")
+    ] = None,
     csv: Annotated[Path | None, typer.Option(help="Write a table to this file, or to -.")] = None,
     processes: Annotated[
         int | None, typer.Option(min=1, help="By default, every core if there is much to read.")
@@ -61,6 +67,7 @@ def recognize(
     values = given(top=top, max_error=max_error, min_confidence=min_confidence, region=region)
     values |= given(only=only, rotation=rotation, length=length, format=format)
     values |= given(directory=directory, lexicon=lexicon, words=words)
+    values |= given(ref=ref, deadline_ms=deadline_ms)
     choice = readers.chosen(model, field, text, envelope, template)
     reader, settings, tally = readers.load_reader(choice), load_settings(), Tally()
     readers.check_flags(reader, values)
@@ -69,7 +76,9 @@ def recognize(
     inputs = Inputs(files, settings)
     results = tally.counting(read_all(choice, options, inputs, Limits.of(settings), processes))
     if csv:
-        save_csv(csv, results, *_columns(directory, lexicon, template, settings))
+        save_csv(
+            csv, results, *_columns(directory, lexicon, template, settings), ["ref"] * bool(ref)
+        )
         counts = ", ".join(f"{count:,} {status}" for status, count in tally.statuses.most_common())
         print(f"{counts}." if str(csv) == "-" else f"Wrote {csv}: {counts}.", file=sys.stderr)
     elif as_json:

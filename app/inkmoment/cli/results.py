@@ -33,17 +33,28 @@ def show_json(reply: Recognition, results: Iterable[Result]) -> None:
 
 
 def save_csv(
-    path: Path, results: Iterable[Result], entry_columns: Sequence[str], fields: Sequence[str]
+    path: Path,
+    results: Iterable[Result],
+    entry_columns: Sequence[str],
+    fields: Sequence[str],
+    last: Sequence[str] = (),
 ) -> None:
-    """With the byte-order mark by which Excel knows UTF-8. `fields` are those of a form."""
+    """Write a table, with the byte-order mark by which Excel knows UTF-8.
+
+    `fields` are those of a form, and `last` names further attributes of a result to end a row with.
+    """
     titles = [*_COLUMNS, *_FURTHER, *(f"entry.{name}" for name in entry_columns)]
     for name in fields:
         titles += [
-            f"field.{name}" if name in titles else name,
+            f"field.{name}" if name in (*titles, *last) else name,
             f"{name}.status",
             f"{name}.confidence",
         ]
-    rows = chain([titles], (_csv_row(result, entry_columns, fields) for result in results))
+    cells = (
+        [*_csv_row(result, entry_columns, fields), *(getattr(result, name) for name in last)]
+        for result in results
+    )
+    rows = chain([[*titles, *last]], cells)
     if path == Path("-"):
         write_csv(rows, sys.stdout)
         return

@@ -112,12 +112,14 @@ class FieldReader(Reader[FieldOptions, FieldResult]):
         directory: str | None = None,
         rotation: Rotation = "upright",
         region: str | Sequence[float] | None = None,
+        ref: str | None = None,
+        deadline_ms: int | None = None,
     ) -> list[FieldResult]:
         """A result for the whole field on each page of the `images`.
 
         Parameters
         ----------
-        top, max_error, min_confidence, only, region
+        top, max_error, min_confidence, only, region, ref, deadline_ms
             As in `Recognizer.recognize`. The thresholds are for the whole field.
         length
             The number of characters.
@@ -139,6 +141,8 @@ class FieldReader(Reader[FieldOptions, FieldResult]):
             directory=directory,
             rotation=rotation,
             region=region,
+            ref=ref,
+            deadline_ms=deadline_ms,
         )
 
     def rejection(self, options: FieldOptions) -> Rejection | None:

@@ -1,10 +1,11 @@
 """The options of reading, checked in the same way for the library, the CLI and the routes."""
 
 import difflib
+import unicodedata
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from inkmoment.arrays import Box
 from inkmoment.errors import OptionError
@@ -29,6 +30,13 @@ def as_box(value: Any) -> Box:
     if min(x, y) < 0 or min(width, height) < 1 or max(x, y, width, height) > 10**9:
         raise ValueError("x and y start from 0, and the width and height from 1, up to 10^9")
     return x, y, width, height
+
+
+def one_line(text: str) -> str:
+    """Refuse text with a control character, such as a line break, or with a lone surrogate."""
+    if any(unicodedata.category(mark) in ("Cc", "Cs") for mark in text):
+        raise ValueError("it has a control character")
+    return text
 
 
 class Options(BaseModel):
@@ -72,6 +80,21 @@ class DecisionOptions(Options):
     region: Annotated[Box, BeforeValidator(as_box)] | None = Field(
         None, description="`x,y,width,height`, in pixels: read only this part of each page."
     )
+    ref: Annotated[str, Field(min_length=1, max_length=200), AfterValidator(one_line)] | None = (
+        Field(None, description="Your own name for this piece. Results and review items carry it.")
+    )
+    deadline_ms: int | None = Field(
+        None,
+        ge=1,
+        le=86_400_000,
+        description="Reject as `too_late` the pages not read this long after the request arrived.",
+    )
+
+    def for_any_piece(self) -> Self:
+        """Drop `ref` and `deadline_ms`, so that options which read alike compare equal."""
+        if self.ref is None and self.deadline_ms is None:
+            return self
+        return self.model_copy(update={"ref": None, "deadline_ms": None})
 
     @property
     def searched(self) -> int:

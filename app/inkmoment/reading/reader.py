@@ -1,6 +1,7 @@
 """The one way from images to results, which every kind of reader takes."""
 
 import os
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import replace
@@ -12,6 +13,7 @@ from inkmoment.errors import OptionError
 from inkmoment.imaging.page import Limits, Page
 from inkmoment.ink.view import Viewer
 from inkmoment.reading.batch import Item, named, open_items
+from inkmoment.reading.deadline import read_until
 from inkmoment.reading.options import DecisionOptions
 from inkmoment.reading.results import Kind, Rejection, Result
 from inkmoment.settings import load_settings
@@ -36,7 +38,23 @@ class Reader(ABC, Generic[ItsOptions, ItsResult]):
     def _read_pages(self, items: Iterable[Item], options: ItsOptions) -> list[ItsResult]:
         """A bad option is refused before any work. The items go through `examine`."""
 
-    def read_items(self, items: Iterable[Item], options: ItsOptions) -> list[ItsResult]:
+    def read_items(
+        self, items: Iterable[Item], options: ItsOptions, arrived: float | None = None
+    ) -> list[ItsResult]:
+        """Give a result for each item. A deadline counts from `arrived`, which is a time on the
+        clock of `time.monotonic`, and by default from now."""
+        read = partial(self._read_region, options.for_any_piece())
+        if options.deadline_ms is None:
+            results = read(items)
+        else:
+            start = time.monotonic() if arrived is None else arrived
+            results = read_until(start + options.deadline_ms / 1000, read, items)
+        if options.ref is not None:
+            for result in results:
+                result.ref = options.ref
+        return results
+
+    def _read_region(self, options: ItsOptions, items: Iterable[Item]) -> list[ItsResult]:
         if (region := options.region) is None:
             return self._read_pages(items, options)
         results = self._read_pages((cropped(item, region) for item in items), options)

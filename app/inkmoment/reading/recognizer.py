@@ -65,6 +65,8 @@ class Recognizer(Version[Model], Reader[GlyphOptions, Result]):
         only: str | Sequence[str] | None = None,
         rotation: Rotation = "upright",
         region: str | Sequence[float] | None = None,
+        ref: str | None = None,
+        deadline_ms: int | None = None,
     ) -> list[Result]:
         """A result for each page of the `images`.
 
@@ -85,6 +87,10 @@ class Recognizer(Version[Model], Reader[GlyphOptions, Result]):
             "any" reads a character that is turned by any angle.
         region
             x, y, width and height: read only this part of each page.
+        ref
+            Your own name for the piece, which each result carries.
+        deadline_ms
+            Reject as `too_late` the pages that are not read this long after the call.
 
         A bad image gives a result with the status `error`. A bad option raises `OptionError`.
         """
@@ -96,10 +102,12 @@ class Recognizer(Version[Model], Reader[GlyphOptions, Result]):
             only=only,
             rotation=rotation,
             region=region,
+            ref=ref,
+            deadline_ms=deadline_ms,
         )
 
     def rejection(self, options: GlyphOptions) -> Rejection | None:
-        return self._rules(options)[1]
+        return self._rules(options.for_any_piece())[1]
 
     def _read_pages(self, items: Iterable[Item], options: GlyphOptions) -> list[Result]:
         self._rules(options)  # A bad option is refused before any work.

@@ -48,7 +48,8 @@ class Result(Outcome):
 
     `box` is x, y, width and height of the ink. `angle`, given with `rotation=any`, is how far the
     character lies turned anticlockwise, in degrees from -180 to 180. `hint` names a better way
-    to read such an image, and `review_id` is given where it was kept for keying.
+    to read such an image, and `review_id` is given where it was kept for keying. `ref` is the
+    caller's own name for the piece.
     """
 
     text: str | None = None
@@ -61,6 +62,7 @@ class Result(Outcome):
     reason: Cause | None = None
     hint: str | None = field(default=None, kw_only=True)
     review_id: str | None = field(default=None, kw_only=True)
+    ref: str | None = field(default=None, kw_only=True)
 
     def place(self, on_page: Callable[[Box], Box]) -> None:
         """Move its boxes from the part that was read to the whole page."""

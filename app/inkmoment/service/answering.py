@@ -5,6 +5,7 @@ light, and otherwise in turns. A route says only how its items are read, and wha
 """
 
 import asyncio
+import math
 from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
@@ -37,13 +38,14 @@ class Reading:
     gives way to other requests, and stops if its client has left.
 
     `read_thumbnail`, if given, answers a single tiny image on the event loop. `stretch` is as in
-    `open_items`.
+    `open_items`. `deadline` is a time on the clock of `time.monotonic`.
     """
 
     demand: Callable[[list[Item]], Demand]
     read: Callable[[list[Item]], Response]
     read_thumbnail: Callable[[Item], Awaitable[Response]] | None = None
     stretch: bool = True
+    deadline: float = math.inf
 
 
 async def answer(request: Request, worker: Worker, reading: Reading) -> Response:
@@ -98,7 +100,7 @@ class _Work:
         self._takes_turns = not demand.is_light
         if self._takes_turns:
             self._ticket.admit(demand)
-            self._claim = Claim(demand.seconds, demand.memory)
+            self._claim = Claim(demand.seconds, demand.memory, self._reading.deadline)
             future = self._capacity.heavy.submit(self._claim, partial(_tidily, step, demand))
         else:
             if self._capacity.needs:  # Light requests add to the cache of bases too.

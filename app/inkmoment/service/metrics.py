@@ -40,6 +40,15 @@ class Metrics:
         results = Counter(
             "inkmoment_results", "Pages read.", ("model", "kind", "status"), registry=registry
         )
+        rejects = Counter(
+            "inkmoment_rejects", "Pages rejected.", ("model", "kind", "reason"), registry=registry
+        )
+        field_rejects = Counter(
+            "inkmoment_field_rejects",
+            "Fields of forms rejected.",
+            ("template", "reason"),
+            registry=registry,
+        )
         confidence = Histogram(
             "inkmoment_confidence",
             "Confidence of results; a fall shows drift.",
@@ -58,6 +67,7 @@ class Metrics:
         )
         self._requests, self._seconds = cache(requests.labels), cache(seconds.labels)
         self._results, self._confidence = cache(results.labels), cache(confidence.labels)
+        self._rejects, self._field_rejects = cache(rejects.labels), cache(field_rejects.labels)
 
     def note_request(self, method: str, route: str, status: int, seconds: float) -> None:
         self._requests(method, route, status).inc()
@@ -73,6 +83,11 @@ class Metrics:
         for name, result in zip(names, results, strict=True):
             if result.confidence is not None:
                 self._confidence(name, kind).observe(result.confidence)
+            if result.reason:
+                self._rejects(name, kind, result.reason.code).inc()
+                for field in getattr(result, "fields", {}).values():
+                    if field.reason:
+                        self._field_rejects(name, field.reason.code).inc()
 
     def note_kept(self, kept: Kept) -> None:
         self._dropped.inc(kept.dropped)

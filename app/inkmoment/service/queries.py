@@ -12,7 +12,7 @@ from inkmoment.fields.options import FieldOptions
 from inkmoment.pages.envelopes.options import EnvelopeOptions
 from inkmoment.pages.forms.options import FormOptions
 from inkmoment.reading.extraction import FeatureOptions
-from inkmoment.reading.options import GlyphOptions, Options
+from inkmoment.reading.options import DecisionOptions, GlyphOptions, Options
 from inkmoment.reading.reconstruction import ReconstructionOptions
 from inkmoment.reading.versions import DEFAULT_TEXT_MODEL
 from inkmoment.review.keeping import ReviewOptions
@@ -31,23 +31,27 @@ _REGION = {"type": "string", "pattern": r"^\d+,\d+,[1-9]\d*,[1-9]\d*$"}
 _LISTS = ("only", "parts", "words")  # comma-separated, and may be repeated too
 
 
-class GlyphQuery(ReviewOptions, GlyphOptions):
+class ReadingQuery(ReviewOptions, DecisionOptions):
+    """The options that every reading route takes."""
+
+
+class GlyphQuery(ReadingQuery, GlyphOptions):
     model: str | None = _MODEL
 
 
-class FieldQuery(ReviewOptions, FieldOptions):
+class FieldQuery(ReadingQuery, FieldOptions):
     model: str | None = _MODELS
 
 
-class EnvelopeQuery(ReviewOptions, EnvelopeOptions):
+class EnvelopeQuery(ReadingQuery, EnvelopeOptions):
     model: str | None = _MODELS
 
 
-class FormQuery(ReviewOptions, FormOptions):
+class FormQuery(ReadingQuery, FormOptions):
     template: str = Field(description="The name of an uploaded template.")
 
 
-class TextQuery(ReviewOptions, TextOptions):
+class TextQuery(ReadingQuery, TextOptions):
     model: str = Field(
         DEFAULT_TEXT_MODEL, description="`arabic-text`, or your own; `name@version` pins one."
     )

@@ -1,5 +1,6 @@
 """Let heavy requests take turns, a page at a time, by their length and the memory that is free."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -16,10 +17,13 @@ _PATIENCE = 4
 
 
 class Claim:
-    """One request's claim to turns. `seconds` is the work that it has left."""
+    """One request's claim to turns. `seconds` is the work that it has left.
 
-    def __init__(self, seconds: float = 0, memory: int = 0) -> None:
-        self.seconds, self.memory = seconds, memory
+    Once its `deadline` has passed it goes first, since it then has nothing left to do but reply.
+    """
+
+    def __init__(self, seconds: float = 0, memory: int = 0, deadline: float = math.inf) -> None:
+        self.seconds, self.memory, self.deadline = seconds, memory, deadline
         self.due = 0.0
         self.is_abandoned = False
         self.go: Callable[[], None]
@@ -84,7 +88,8 @@ class Turns:
     def _advance(self) -> None:
         # Strictly in order: if smaller ones could slip by, a large page might never find room.
         while self._waiting and len(self._running) < _AT_ONCE:
-            first = min(self._waiting, key=lambda claim: claim.due)
+            now = time.monotonic()
+            first = min(self._waiting, key=lambda claim: (now < claim.deadline, claim.due))
             in_use = sum(claim.memory for claim in self._running)
             if self._running and in_use + first.memory > self._memory:
                 return

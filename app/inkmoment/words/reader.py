@@ -79,12 +79,14 @@ class TextReader(Reader[TextOptions, TextResult]):
         lexicon: str | None = None,
         words: str | Sequence[str] | None = None,
         region: str | Sequence[float] | None = None,
+        ref: str | None = None,
+        deadline_ms: int | None = None,
     ) -> list[TextResult]:
         """A result for the word or line on each page of the `images`.
 
         Parameters
         ----------
-        top, max_error, min_confidence, region
+        top, max_error, min_confidence, region, ref, deadline_ms
             As in `Recognizer.recognize`.
         lexicon
             The name of a stored list of what may be written.
@@ -99,6 +101,8 @@ class TextReader(Reader[TextOptions, TextResult]):
             lexicon=lexicon,
             words=words,
             region=region,
+            ref=ref,
+            deadline_ms=deadline_ms,
         )
 
     def rejection(self, options: TextOptions) -> Rejection | None:

@@ -90,12 +90,14 @@ class EnvelopeReader(Reader[EnvelopeOptions, EnvelopeResult]):
         directory: str | None = None,
         rotation: Rotation = "any",
         region: str | Sequence[float] | None = None,
+        ref: str | None = None,
+        deadline_ms: int | None = None,
     ) -> list[EnvelopeResult]:
         """A result for the envelope on each page of the `images`.
 
         Parameters
         ----------
-        top, max_error, min_confidence, only, region
+        top, max_error, min_confidence, only, region, ref, deadline_ms
             As in `Recognizer.recognize`.
         length, format, directory
             As in `FieldReader.recognize`. One of them is needed.
@@ -113,6 +115,8 @@ class EnvelopeReader(Reader[EnvelopeOptions, EnvelopeResult]):
             directory=directory,
             rotation=rotation,
             region=region,
+            ref=ref,
+            deadline_ms=deadline_ms,
         )
 
     def rejection(self, options: EnvelopeOptions) -> Rejection | None:

@@ -83,7 +83,15 @@ class FormReader(Reader[FormOptions, FormResult]):
     def __init__(self, template: str, stock: Stock) -> None:
         self.template, self._stock = template, stock
         self.name = self.version = ""
+        self._last_used: Template | None = None
         heap.keep_for_reuse()
+
+    def __reduce__(self) -> tuple[type[Self], tuple[str, Stock], dict[str, str]]:
+        return (
+            type(self),
+            (self.template, self._stock),
+            {"name": self.name, "version": self.version},
+        )
 
     @classmethod
     def load(cls, template: str) -> Self:
@@ -100,6 +108,8 @@ class FormReader(Reader[FormOptions, FormResult]):
         max_error: float | None = None,
         min_confidence: float | None = None,
         region: str | Sequence[float] | None = None,
+        ref: str | None = None,
+        deadline_ms: int | None = None,
     ) -> list[FormResult]:
         """A result for the form on each page of the `images`.
 
@@ -109,9 +119,17 @@ class FormReader(Reader[FormOptions, FormResult]):
             As in `Recognizer.recognize`. They hold for each of its fields.
         region
             x, y, width and height: seek the form only in this part of each page.
+        ref, deadline_ms
+            As in `Recognizer.recognize`.
         """
         return self._recognize(
-            images, top=top, max_error=max_error, min_confidence=min_confidence, region=region
+            images,
+            top=top,
+            max_error=max_error,
+            min_confidence=min_confidence,
+            region=region,
+            ref=ref,
+            deadline_ms=deadline_ms,
         )
 
     def rejection(self, options: FormOptions) -> Rejection | None:
@@ -128,6 +146,13 @@ class FormReader(Reader[FormOptions, FormResult]):
         models = [own.split("@") for own in dict.fromkeys(m for p in parts for m in p.models)]
         self.name, self.version = (",".join(own[i] for own in models) for i in (0, 1))
         return template, parts
+
+    def template_of(self, result: FormResult) -> tuple[str, Template]:
+        """Give the name and the edition of the template by which the latest batch read `result`.
+
+        A review item keeps its fields, since the stored template may change at any time.
+        """
+        return self.template, self._last_used or self._stock.templates.get(self.template)
 
     def part_for(self, field: FormField, options: FormOptions) -> Part:
         if field.kind == "checkbox":
@@ -151,7 +176,8 @@ class FormReader(Reader[FormOptions, FormResult]):
         )
 
     def _read_pages(self, items: Iterable[Item], options: FormOptions) -> list[FormResult]:
-        look = partial(_read_form, *self.parts(options))
+        template, parts = self.parts(options)
+        self._last_used, look = template, partial(_read_form, template, parts)
         results, found = examine(items, FormResult, look)
         for result, values in found:
             for name, value in values.items():

@@ -5,6 +5,8 @@ streams, and costs more than reading a glyph does.
 """
 
 import asyncio
+import math
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -40,6 +42,7 @@ from inkmoment.service.queries import (
     FieldQuery,
     FormQuery,
     GlyphQuery,
+    ReadingQuery,
     TextQuery,
     described,
     parse_query,
@@ -48,7 +51,7 @@ from inkmoment.service.state import Worker, reading_worker
 from inkmoment.words.reader import TextReader
 from inkmoment.words.results import TextResult
 
-Query = TypeVar("Query", bound=ReviewOptions)
+Query = TypeVar("Query", bound=ReadingQuery)
 
 router = APIRouter(
     tags=["reading"], responses=documented(400, 401, 403, 404, 408, 413, 415, 422, 503)
@@ -103,18 +106,19 @@ def route(
 @route(router, "/recognize", "Read characters or words", GlyphQuery, Recognition)
 async def recognize(request: Request) -> Response:
     """Reads the one character or word on each page. One bad file does not fail the rest."""
-    worker, options = _asked(request, GlyphQuery)
+    worker, options, arrived = _asked(request, GlyphQuery)
     recognizer = await worker.recognizer(options.model)
     is_upright, top = options.rotation == "upright", min(options.top, len(recognizer.labels))
     seconds = demand.GLYPH_SECONDS if is_upright else demand.TURNED_GLYPH_SECONDS
-    reading = _reading(worker, recognizer, options, seconds, top)
+    reading = _reading(worker, recognizer, options, arrived, seconds, top)
 
     async def read_thumbnail(item: Item) -> Response:
-        result = await worker.gatherer.read(recognizer, options, item)
+        result = await worker.gatherer.read(recognizer, options.for_any_piece(), item)
+        result.ref = options.ref
         return _reply(worker, recognizer, options, [item], [result])
 
     recognizer.rejection(options)  # A bad option is refused before the body is read.
-    if is_upright and not options.keeps:
+    if is_upright and not options.keeps and options.deadline_ms is None:
         reading.read_thumbnail = read_thumbnail
     return await answer(request, worker, reading)
 
@@ -129,19 +133,21 @@ async def recognize(request: Request) -> Response:
 async def recognize_field(request: Request) -> Response:
     """Reads one line of separate digits on each page, in boxes or free; or with a model of letters,
     one letter to a box. `model` may list several models of digits, with commas."""
-    worker, options = _asked(request, FieldQuery)
+    worker, options, arrived = _asked(request, FieldQuery)
     reader = await _field_reader(worker, options.model)
     looks = len(reader.recognizers) * (1 if options.rotation == "upright" else 3)
-    reading = _reading(worker, reader, options, demand.FIELD_SECONDS * looks)
+    reading = _reading(worker, reader, options, arrived, demand.FIELD_SECONDS * looks)
     return await answer(request, worker, reading)
 
 
 @route(router, "/recognize/text", "Read a word, freely or from a list", TextQuery, TextRecognition)
 async def recognize_text(request: Request) -> Response:
     """Reads one word, or a short line of joined writing, on each page."""
-    worker, options = _asked(request, TextQuery)
+    worker, options, arrived = _asked(request, TextQuery)
     reader = TextReader(as_text(await worker.version(options.model)), worker.lexicons)
-    return await answer(request, worker, _reading(worker, reader, options, demand.TEXT_SECONDS))
+    return await answer(
+        request, worker, _reading(worker, reader, options, arrived, demand.TEXT_SECONDS)
+    )
 
 
 @route(
@@ -154,20 +160,24 @@ async def recognize_text(request: Request) -> Response:
 async def recognize_envelope(request: Request) -> Response:
     """Reads the destination's code on each whole envelope, card or label, lying any way up. It
     needs one of `length`, `format` and `directory`."""
-    worker, options = _asked(request, EnvelopeQuery)
+    worker, options, arrived = _asked(request, EnvelopeQuery)
     reader = EnvelopeReader(await _field_reader(worker, options.model))
-    reading = _reading(worker, reader, options, demand.ENVELOPE_SECONDS, 0, demand.PAGE_BYTES)
+    reading = _reading(
+        worker, reader, options, arrived, demand.ENVELOPE_SECONDS, 0, demand.PAGE_BYTES
+    )
     return await answer(request, worker, reading)
 
 
 @route(router, "/recognize/form", "Read a whole form by its template", FormQuery, FormRecognition)
 async def recognize_form(request: Request) -> Response:
     """Aligns each page to the template's blank, and reads every field."""
-    worker, options = _asked(request, FormQuery)
+    worker, options, arrived = _asked(request, FormQuery)
     reader = FormReader(options.template, worker.stock)
     _, parts = await asyncio.to_thread(reader.parts, options)
     seconds = demand.FORM_SECONDS + len(parts) * demand.FIELD_SECONDS
-    reading = _reading(worker, reader, options, seconds, 10 * len(parts), demand.PAGE_BYTES)
+    reading = _reading(
+        worker, reader, options, arrived, seconds, 10 * len(parts), demand.PAGE_BYTES
+    )
     return await answer(request, worker, reading)
 
 
@@ -176,12 +186,13 @@ def json_reply(document: Recognition | Features | Reconstructions) -> Response:
     return Response(to_json(document), media_type="application/json")
 
 
-def _asked(request: Request, query: type[Query]) -> tuple[Worker, Query]:
-    worker = reading_worker(request)
+def _asked(request: Request, query: type[Query]) -> tuple[Worker, Query, float]:
+    """Give the worker, the options, and the time at which the request arrived."""
+    arrived, worker = time.monotonic(), reading_worker(request)
     options = parse_query(query, request.scope["query_string"])
     if options.keeps:
         admin_token(worker.settings)  # Else nobody could ever see or delete what is kept.
-    return worker, options
+    return worker, options, arrived
 
 
 async def _field_reader(worker: Worker, model: str | None) -> FieldReader:
@@ -192,15 +203,20 @@ async def _field_reader(worker: Worker, model: str | None) -> FieldReader:
 def _reading(
     worker: Worker,
     reader: Reader[Any, Any],
-    options: ReviewOptions,
+    options: ReadingQuery,
+    arrived: float,
     seconds: float,
     alternatives: int = 0,
     working: int = 0,
 ) -> Reading:
+    def read(items: list[Item]) -> Response:
+        return _reply(worker, reader, options, items, reader.read_items(items, options, arrived))
+
     seconds += options.keeps * demand.KEEPING_SECONDS
     return Reading(
         lambda items: demand.of_reading(items, seconds, alternatives, working),
-        lambda items: _reply(worker, reader, options, items, reader.read_items(items, options)),
+        read,
+        deadline=arrived + (options.deadline_ms or math.inf) / 1000,
     )
 
 
