@@ -10,6 +10,7 @@ QUICK = (
     "paper",
     "words",
     "pages",
+    "review",
     "starting",
     "throughput",
     "pressure",

@@ -106,6 +106,10 @@ class Server:
             data={"fields": (folder / "fields.json").read_text("utf-8")},
         ).raise_for_status()
 
+    def empty_review_queue(self):
+        for item in self.admin.get("/admin/review", params={"limit": 1000}).json()["items"]:
+            self.admin.delete(f"/admin/review/{item['id']}")
+
     def read(self, image, path="/recognize", **options):
         return self.client.post(path, content=image, params=options)
 

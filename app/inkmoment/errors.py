@@ -104,6 +104,18 @@ class ConflictError(InkmomentError):
     code = "conflict"
 
 
+class InUseError(ConflictError):
+    code = "in_use"
+
+
+class StaleItemError(InkmomentError):
+    code = "stale_item"
+
+
+class BrokenRuleError(InkmomentError):
+    code = "broken_rule"
+
+
 class StorageError(InkmomentError):
     code = "storage_failed"
 

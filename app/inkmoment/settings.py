@@ -45,9 +45,10 @@ class Settings(BaseSettings):
     max_lexicon_bytes: PositiveInt = 128 * 2**20
     max_lexicon_entries: PositiveInt = 1_000_000
 
-    max_review_items: PositiveInt = 10_000
+    max_review_items: PositiveInt = 12_500  # 10,000 of any kind, and the room left for rejects
     max_review_bytes: PositiveInt = 2 * 2**30
     max_review_days: Annotated[float, Field(gt=0, le=36500)] = 30
+    review_hold_seconds: Annotated[float, Field(gt=0, le=86400)] = 300
 
     workers: PositiveInt | None = None
     max_queue: PositiveInt = 512

@@ -1,10 +1,13 @@
-"""What an operator does without a server: keep lists and templates, train, calibrate, measure."""
+"""What an operator does without a server: keep lists and rejects, train, calibrate, measure."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias, TypeVar
+
+from pydantic import ValidationError
 
 from inkmoment.datasets.dataset import checked_contents
 from inkmoment.datasets.listing import Contents
@@ -14,15 +17,24 @@ from inkmoment.evaluation.report import write_report
 from inkmoment.fields.code_list import store_list
 from inkmoment.fields.directory import DirectorySummary
 from inkmoment.imaging.decode import ImageInput
+from inkmoment.imaging.page import Limits
 from inkmoment.model.bundled import any_named_recipe, is_released
 from inkmoment.model.file import dump_model
 from inkmoment.model.kinds import AnyRecipe, parse_recipe
+from inkmoment.pages.forms.dependencies import check_unused
 from inkmoment.pages.forms.drafting import store_template
 from inkmoment.pages.forms.reader import Stock
 from inkmoment.pages.forms.template import TemplateSummary
 from inkmoment.parallel import Progress, quietly
+from inkmoment.reading.batch import named
 from inkmoment.reading.reader import Reader
+from inkmoment.reading.results import Result
 from inkmoment.reading.versions import load_version
+from inkmoment.review.items import Keying, SavedItem
+from inkmoment.review.keeping import ReviewOptions, items_to_keep, keep
+from inkmoment.review.merging import Merged, merge_keyed
+from inkmoment.review.queue import ReviewQueue
+from inkmoment.review.table import review_table
 from inkmoment.settings import load_settings
 from inkmoment.storage import check_name_among, scratch_file, write_atomically
 from inkmoment.tables import TableError, decode_text
@@ -31,6 +43,7 @@ from inkmoment.words.lexicon import LexiconSummary
 from inkmoment.words.word_list import store_lexicon
 
 File: TypeAlias = str | os.PathLike[str]
+AnyResult = TypeVar("AnyResult", bound=Result)
 
 
 class Workspace:
@@ -38,7 +51,8 @@ class Workspace:
 
     `progress` is told each stage of long work and the share of it that is done, and `show` what a
     data set holds, before the work starts. `directories`, `lexicons` and `templates` each have
-    `names()` and `delete(name)`.
+    `names()`. `review` is the review queue: its `keyed(after, wait)` follows the keyed items, and
+    `get(id)` gives one.
 
     >>> Workspace().put_lexicon("towns", ["تهران", "شیراز"]).entries
     2
@@ -48,8 +62,10 @@ class Workspace:
         self, progress: Progress = quietly, show: Callable[[Contents], None] = lambda _: None
     ) -> None:
         self._settings, self._progress, self._show = load_settings(), progress, show
-        self.templates, catalog, self.directories, self.lexicons = Stock.of(self._settings)
-        self._store = catalog.store
+        stock = Stock.of(self._settings)
+        self.templates, self.directories = stock.templates, stock.directories
+        self.lexicons, self._store = stock.lexicons, stock.catalog.store
+        self.review = ReviewQueue(self._settings, stock)
 
     def put_directory(
         self, name: str, codes: File | Iterable[str], column: str | None = None
@@ -85,6 +101,80 @@ class Workspace:
         store_template(blank, listed, name, self._settings)
         return self.templates.get(name).summary(name)
 
+    def delete(self, kind: str, name: str, force: bool = False) -> None:
+        """Delete `name`, whose `kind` is "directory", "lexicon" or "template".
+
+        A list that a template names raises `InUseError`, unless `force` is true.
+        """
+        shelves = {s.noun: s for s in (self.directories, self.lexicons, self.templates)}
+        if kind not in shelves:
+            raise OptionError(f"The kinds are: {', '.join(shelves)}.")
+        if not force and kind != "template" and name in shelves[kind].names():
+            check_unused(self.templates, kind, name, "force it with --force or force=True")
+        shelves[kind].delete(name)
+
+    def recognize(
+        self,
+        reader: Reader[Any, AnyResult],
+        images: ImageInput | Iterable[ImageInput],
+        *,
+        review: Literal["rejected", "all"] | None = None,
+        audit: float | None = None,
+        **options: Any,
+    ) -> list[AnyResult]:
+        """Read `images` with any `reader`, under the `options` of its own `recognize`, and keep
+        pages for keying as `review` and `audit` ask. A kept result has a `review_id`.
+
+        >>> workspace, reader = Workspace(), Recognizer.load()
+        >>> (result,) = workspace.recognize(reader, "examples/digit-5.png", review="all")
+        >>> workspace.key(result.review_id, "5").agrees
+        True
+        """
+        parsed = reader.options_type.parse(options)
+        wanted = ReviewOptions.parse({"review": review, "audit": audit})
+        items = items_to_keep(named(images), Limits.of(self._settings))
+        results = reader.read_items(items, parsed)
+        kept = keep(self.review, reader, parsed, wanted, zip(items, results, strict=True))
+        if kept.warning:
+            warnings.warn(kept.warning, stacklevel=2)
+        return results
+
+    def key(
+        self,
+        item_id: str,
+        text: str | None = None,
+        *,
+        fields: Mapping[str, str | bool | list[str] | None] | None = None,
+        keyer: str | None = None,
+        if_match: str | None = None,
+        strict: bool = False,
+    ) -> SavedItem:
+        """Key the review item `item_id` with its `text`, or with a form's `fields`, in the name of
+        `keyer`. With neither, it is marked unreadable.
+
+        `if_match` is the `etag` that the item must still have. A keying that breaks the item's
+        rules has `warnings`, or with `strict` raises `BrokenRuleError`.
+        """
+        try:
+            keying = Keying.model_validate({"text": text, "fields": fields, "keyer": keyer})
+        except ValidationError as error:
+            cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+            raise OptionError(f"This cannot be keyed: {cause}.") from None
+        return self.review.key(item_id, keying, if_match, strict)
+
+    def review_table(
+        self, model: str | None = None, ref: str | None = None, excel: bool = False
+    ) -> bytes:
+        """Give a CSV of the review items' read and keyed values, of one `model` or `ref` if given.
+
+        With `excel`, an invisible mark makes a spreadsheet keep a code's leading zeros.
+        """
+        return review_table(self.review.items(model=model, ref=ref), excel)
+
+    def merge_keyed(self, table: File, out: File | None = None) -> Merged:
+        """Fill the keyed values into a `table` of `inkmoment recognize`, or into its copy `out`."""
+        return merge_keyed(self.review, Path(table), Path(out or table))
+
     def train(
         self,
         dataset: File | None = None,
@@ -97,8 +187,8 @@ class Workspace:
     ) -> dict[str, Any]:
         """Train on `dataset`, by a `recipe` (a name or a file) or by adapting the model `base`.
 
-        The model becomes the next version of `name`, or the file `out`. It is served unless it has
-        lost labels or is clearly worse than the version in service; `activate` overrules that.
+        The model becomes the next version of `name`, or the file `out`. It is served unless it
+        is near chance, or worse than the version in service; `activate` overrules that.
         Gives `name`, `version` and `report`.
 
         >>> Workspace().train("scans", "mine", base="persian-digits")["version"]  # doctest: +SKIP

@@ -76,7 +76,7 @@ def test_a_stored_lexicon_template_and_review_item_open_whole(data_dir):
     (form,) = FormReader.load("order").recognize(examples / "form/filled.jpg")
     assert form.fields["amount"].ascii == "1850"
     queue = ReviewQueue(Settings(max_review_days=36500))
-    (item,) = queue.those(queue.ids("keyed"))
+    (item,) = queue.items("keyed")
     assert (item.text, item.agrees) == ("3", True)
     assert queue.image(item.id) == (STORED / "digit-3.png").read_bytes()
 

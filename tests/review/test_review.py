@@ -1,9 +1,7 @@
 """The review queue, through real servers."""
 
-import csv
 import io
 import json
-import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -12,34 +10,10 @@ from PIL import Image
 
 from examples.papers import FIELDS, blank_form, envelope, filled_form, on_a_table
 from inkmoment import FieldReader
+from tests.review.requests import DOUBTFUL, exported, kept, key
 from tests.samples import code, digit, digit_png
 from tests.scans import save
 from tests.servers import Server, refusal, wait_for
-
-DOUBTFUL = {"min_confidence": 1, "review": "rejected"}
-
-
-@pytest.fixture
-def desk(server):
-    yield server
-    for item in server.admin.get("/admin/review", params={"limit": 1000}).json()["items"]:
-        server.admin.delete(f"/admin/review/{item['id']}")
-
-
-def kept(server, image, path="/recognize", **options):
-    return server.read(image, path, **(options or DOUBTFUL)).json()["results"][0]["review_id"]
-
-
-def key(server, item_id, **body):
-    return server.admin.put(f"/admin/review/{item_id}", json=body)
-
-
-def exported(server, **options):
-    with zipfile.ZipFile(
-        io.BytesIO(server.admin.get("/admin/review/dataset", params=options).content)
-    ) as archive:
-        rows = csv.DictReader(io.StringIO(archive.read("labels.csv").decode()))
-        return [row | {"file": archive.read(row["file"])} for row in rows]
 
 
 def test_nothing_is_kept_unless_a_request_asks(desk):
@@ -187,17 +161,40 @@ def test_replicas_share_a_bounded_queue_that_outlives_a_kill(tmp_path):
     ):
         with ThreadPoolExecutor(8) as pool:
             replies = list(
-                pool.map(lambda own: own.read(digit_png(3), review="all").json(), [one, other] * 8)
+                pool.map(lambda own: own.read(digit_png(3), **DOUBTFUL).json(), [one, other] * 8)
             )
             taken = list(
                 pool.map(lambda own: own.admin.post("/admin/review/next"), [one, other] * 8)
             )
-        assert {reply["results"][0]["text"] for reply in replies} == {"۳"}
+        assert {reply["results"][0]["alternatives"][0]["text"] for reply in replies} == {"۳"}
         assert sum("is full" in (reply["review"]["warning"] or "") for reply in replies) == 4
         ids = sorted(filter(None, (reply["results"][0]["review_id"] for reply in replies)))
         assert sorted(own.json()["id"] for own in taken if own.status_code == 200) == ids
         one.kill()
         assert [item["id"] for item in other.admin.get("/admin/review").json()["items"]] == ids
+
+
+@pytest.mark.parametrize("limit", ["items", "bytes"])
+def test_reads_leave_a_fifth_of_the_room_for_rejects(tmp_path, limit):
+    image = digit_png(3)
+    with Server(
+        tmp_path, **{f"max_review_{limit}": 10 * (limit == "items" or len(image))}
+    ) as server:
+        asked = [{"review": "all"}, {"audit": 1}] * 5 + [DOUBTFUL] * 3
+        replies = [server.read(image, **options).json() for options in asked]
+    assert [reply["review"]["kept"] for reply in replies] == [1] * 8 + [0, 0, 1, 1, 0]
+    assert replies[8]["results"][0]["text"] == "۳"
+    assert "full for all but rejects" in replies[8]["review"]["warning"]
+
+
+def test_the_live_error_rate_is_by_version(desk):
+    for version, typed in (("1", "8"), ("1.1", "3"), ("1.1", "3")):
+        key(desk, kept(desk, digit_png(3), audit=1, model=f"persian-digits@{version}"), text=typed)
+    audits = desk.admin.get("/admin/review").json()["audits"]
+    assert [(a["version"], a["keyed"], a["wrong"]) for a in audits] == [("1", 1, 1), ("1.1", 2, 0)]
+    metrics, labels = desk.client.get("/metrics").text, 'kind="glyph",model="persian-digits"'
+    assert f'inkmoment_audit_version_error_rate{{{labels},version="1"}} 1.0' in metrics
+    assert f"inkmoment_audit_keyed{{{labels}}} 3.0" in metrics
 
 
 def test_it_is_bounded_by_bytes_and_by_age(tmp_path):

@@ -123,7 +123,13 @@ def review(call):
     (result,) = call("recognize", body=call.file(FIVE), audit=1, region="0,0,500,500").results
     assert call("next_item").id == call("list_items").items[0].id == result.review_id
     assert call("show_image", result.review_id).payload.read() == FIVE
+    call("release_item", result.review_id)
+    assert call("hold_item", result.review_id, holder="a").holder == "a"
+    typed = call.models.CheckKeyingKeying(text="5")
+    assert call("check_keying", result.review_id, body=typed).warnings == []
     call("key_item", result.review_id, body=call.models.KeyItemKeying(text="5"))
+    assert [item.text for item in call("list_keyed").items] == ["5"]
+    assert b"5,keyed" in call("download_table").payload.read()
     assert call("show_item", result.review_id).agrees
     body = call.models.CalibrateBody(call("download_dataset"), "persian-digits")
     assert call("calibrate", body=body, status=[422]).code == "bad_dataset"

@@ -4,8 +4,9 @@ import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from inkmoment.cli.inputs import Inputs
 from inkmoment.cli.output import progress_bar
@@ -13,13 +14,33 @@ from inkmoment.cli.readers import Choice, load_reader
 from inkmoment.errors import InkmomentError
 from inkmoment.imaging.page import Limits
 from inkmoment.reading.batch import Named, open_items
-from inkmoment.reading.replies import raise_if_all_failed
+from inkmoment.reading.replies import Kept, raise_if_all_failed
 from inkmoment.reading.results import Result
+from inkmoment.settings import Settings, load_settings
+
+if TYPE_CHECKING:
+    from inkmoment.review.keeping import ReviewOptions
+    from inkmoment.review.queue import ReviewQueue
 
 # Files in a task of about a tenth of a second, or more.
 _BLOCKS = {"glyph": 512, "field": 32, "text": 32, "envelope": 4, "template": 2}
 _BLOCK_BYTES = 16 * 2**20
 _WORTH_SPREADING = 12  # tasks; fewer are done before other processes have started
+
+
+class Task(NamedTuple):
+    """What to do with every image, in a form that can be sent to another process."""
+
+    choice: Choice
+    options: Any
+    review: "ReviewOptions | None"
+    settings: Settings
+
+
+class _ReadBlock(NamedTuple):
+    files: int
+    results: list[Result]
+    kept: Kept
 
 
 @dataclass
@@ -41,11 +62,12 @@ class Tally:
             )
 
 
-def read_all(
-    choice: Choice, options: Any, inputs: Inputs, limits: Limits, processes: int | None
-) -> Iterator[Result]:
-    """In order. If every file is bad, this call raises the first one's error."""
-    results, failures = _results(choice, options, inputs, limits, processes), []
+def read_all(task: Task, inputs: Inputs, processes: int | None, kept: Kept) -> Iterator[Result]:
+    """Give the results in order, and add to `kept` what went into the review queue.
+
+    If every file is bad, this call raises the first one's error.
+    """
+    results, failures = _results(task, inputs, processes, kept), []
     for result in results:
         failures.append(result)
         if not result.error or len(failures) > _BLOCKS["glyph"]:
@@ -54,25 +76,26 @@ def read_all(
     return iter(())
 
 
-def _results(
-    choice: Choice, options: Any, inputs: Inputs, limits: Limits, processes: int | None
-) -> Iterator[Result]:
-    size, started = _BLOCKS[choice.flag], time.monotonic()
-    tasks = ((choice, options, block, limits, started) for block in _blocks(inputs, size))
+def _results(task: Task, inputs: Inputs, processes: int | None, kept: Kept) -> Iterator[Result]:
+    size, started = _BLOCKS[task.choice.flag], time.monotonic()
+    calls = ((task, block, started) for block in _blocks(inputs, size))
     is_small = processes == 1 or (processes is None and inputs.count < _WORTH_SPREADING * size)
-    blocks = (_read(*task) for task in tasks) if is_small else _spread(tasks, processes or -1)
+    blocks = (_read(*call) for call in calls) if is_small else _spread(calls, processes or -1)
     with progress_bar() as progress:
         done = 0
-        for count, results in blocks:
-            progress("reading", (done := done + count) / inputs.count)
-            yield from results
+        for block in blocks:
+            progress("reading", (done := done + block.files) / inputs.count)
+            kept.kept += block.kept.kept
+            kept.dropped += block.kept.dropped
+            kept.warning = kept.warning or block.kept.warning
+            yield from block.results
 
 
-def _spread(tasks: Iterable[tuple[Any, ...]], processes: int) -> Iterator[tuple[int, list[Result]]]:
+def _spread(calls: Iterable[tuple[Any, ...]], processes: int) -> Iterator[_ReadBlock]:
     from inkmoment.parallel import spread, workers
 
     with workers(None, processes):
-        yield from spread(_read, tasks)
+        yield from spread(_read, calls)
 
 
 def _blocks(inputs: Iterable[Named], size: int) -> Iterator[list[Named]]:
@@ -86,7 +109,21 @@ def _blocks(inputs: Iterable[Named], size: int) -> Iterator[list[Named]]:
     yield block
 
 
-def _read(
-    choice: Choice, options: Any, block: list[Named], limits: Limits, started: float
-) -> tuple[int, list[Result]]:
-    return len(block), load_reader(choice).read_items(open_items(block, limits), options, started)
+def _read(task: Task, block: list[Named], started: float) -> _ReadBlock:
+    reader, limits = load_reader(task.choice), Limits.of(task.settings)
+    if not task.review:
+        results = reader.read_items(open_items(block, limits), task.options, started)
+        return _ReadBlock(len(block), results, Kept())
+    from inkmoment.review.keeping import items_to_keep, keep  # Plain reading starts sooner without.
+
+    items = items_to_keep(block, limits)
+    results = reader.read_items(items, task.options, started)
+    pages = zip(items, results, strict=True)
+    return _ReadBlock(len(block), results, keep(_queue(), reader, task.options, task.review, pages))
+
+
+@cache
+def _queue() -> "ReviewQueue":
+    from inkmoment.review.queue import ReviewQueue
+
+    return ReviewQueue(load_settings())

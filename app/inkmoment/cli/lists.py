@@ -43,9 +43,14 @@ def _group(plural: str, about: str) -> typer.Typer:
         _print(shelf().get(name).summary(name), as_json)
 
     @group.command()
-    def delete(name: Name) -> None:
+    def delete(
+        name: Name,
+        force: Annotated[
+            bool, typer.Option("--force", help="Even if a template names it.")
+        ] = False,
+    ) -> None:
         """Delete one."""
-        shelf().delete(name)
+        inkmoment.Workspace().delete(shelf().noun, name, force)
         print(f"Deleted {name}")
 
     return group

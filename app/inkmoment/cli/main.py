@@ -10,6 +10,7 @@ import typer
 from inkmoment import __version__
 from inkmoment.cli import lists, moments, reading, reproducing, selecting, serving, training
 from inkmoment.cli.output import printable
+from inkmoment.cli.review import review
 from inkmoment.errors import InkmomentError
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -27,7 +28,7 @@ for command in (
     reproducing.reproduce,
 ):
     app.command()(command)
-for group in (lists.directories, lists.lexicons, lists.templates):
+for group in (lists.directories, lists.lexicons, lists.templates, review):
     app.add_typer(group)
 
 

@@ -41,6 +41,10 @@ def recognize(
     deadline_ms: Annotated[
         int | None, typer.Option(help="Reject as too_late what is not read by then.")
     ] = None,
+    review: Annotated[
+        str | None, typer.Option(help="Keep the `rejected` pages for keying, or `all`.")
+    ] = None,
+    audit: Annotated[float | None, typer.Option(help="Also keep this share of the reads.")] = None,
     csv: Annotated[Path | None, typer.Option(help="Write a table to this file, or to -.")] = None,
     processes: Annotated[
         int | None, typer.Option(min=1, help="By default, every core if there is much to read.")
@@ -53,11 +57,10 @@ def recognize(
 
     For a field or an envelope, --model may list several models of digits, with commas.
     """
-    from inkmoment.cli.batches import Tally, read_all
+    from inkmoment.cli.batches import Tally, Task, read_all
     from inkmoment.cli.inputs import Inputs
     from inkmoment.cli.results import save_csv, show_json, show_table
-    from inkmoment.imaging.page import Limits
-    from inkmoment.reading.replies import Recognition
+    from inkmoment.reading.replies import Kept, Recognition
     from inkmoment.settings import load_settings
 
     if csv and as_json:
@@ -73,20 +76,27 @@ def recognize(
     readers.check_flags(reader, values)
     options = reader.options_type.parse(values)
     rejection = reader.rejection(options)
-    inputs = Inputs(files, settings)
-    results = tally.counting(read_all(choice, options, inputs, Limits.of(settings), processes))
+    wanted, kept = None, Kept()
+    if keeping := given(review=review, audit=audit):
+        from inkmoment.review.keeping import ReviewOptions
+
+        wanted = ReviewOptions.parse(keeping)
+    task, inputs = Task(choice, options, wanted, settings), Inputs(files, settings)
+    results = tally.counting(read_all(task, inputs, processes, kept))
     if csv:
-        save_csv(
-            csv, results, *_columns(directory, lexicon, template, settings), ["ref"] * bool(ref)
-        )
+        last = ["ref"] * bool(ref) + ["review_id"] * bool(wanted)
+        save_csv(csv, results, *_columns(directory, lexicon, template, settings), last)
         counts = ", ".join(f"{count:,} {status}" for status, count in tally.statuses.most_common())
         print(f"{counts}." if str(csv) == "-" else f"Wrote {csv}: {counts}.", file=sys.stderr)
     elif as_json:
-        show_json(Recognition(reader.name, reader.version, [], rejection), results)
+        reply = Recognition(reader.name, reader.version, [], rejection, kept if wanted else None)
+        show_json(reply, results)
     else:
         show_table(results)
     if rejection and rejection.warning and not as_json:
         print(rejection.warning, file=sys.stderr)
+    if wanted and not as_json:
+        print(f"Kept {kept.kept:,} for keying. {kept.warning or ''}".strip(), file=sys.stderr)
     tally.raise_if_any_failed()
 
 

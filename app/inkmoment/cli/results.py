@@ -24,12 +24,11 @@ def show_table(results: Iterable[Result]) -> None:
 
 
 def show_json(reply: Recognition, results: Iterable[Result]) -> None:
-    """`reply` has no results of its own."""
-    before, after = to_json(reply).decode().split('"results":[]')
-    print(before + '"results":[', end="")
+    """Print `reply`, which has no results yet. What follows them may change as they are read."""
+    print(to_json(reply).decode().split('"results":[]')[0] + '"results":[', end="")
     for place, result in enumerate(results):
         print("," * bool(place), to_json(result).decode(), sep="\n", end="")
-    print("\n]" + after)
+    print("\n]" + to_json(reply).decode().split('"results":[]')[1])
 
 
 def save_csv(

@@ -87,16 +87,18 @@ class Store:
             history = dict.fromkeys([version, *self.succession(name)])
             write_atomically(self._root / name / "active", "\n".join([*history, ""]).encode())
 
-    def delete(self, name: str, version: str) -> None:
+    def check_deletable(self, name: str, version: str) -> None:
         if is_bundled(self.path(name, version)):
             raise ConflictError(
                 f"{name}@{version} is bundled with Inkmoment, and cannot be deleted."
             )
+        if version == self.active(name):
+            raise ConflictError(f"{name}@{version} is the active version. Activate another first.")
+
+    def delete(self, name: str, version: str) -> None:
+        self.check_deletable(name, version)  # before the lock makes a folder for an unknown name
         with locked(self._root / name):
-            if version == self.active(name):
-                raise ConflictError(
-                    f"{name}@{version} is the active version. Activate another first."
-                )
+            self.check_deletable(name, version)
             path = self.path(name, version)
             path.with_suffix(".deleted").touch()
             path.unlink()

@@ -1,41 +1,38 @@
 """One kept page: what was read, and what a person says is written there."""
 
+import hashlib
 import secrets
 import time
-import unicodedata
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, computed_field, model_validator
 
-from inkmoment.errors import OptionError
+from inkmoment.pages.forms.template import Template
+from inkmoment.reading.options import one_line
 from inkmoment.reading.results import Kind
-from inkmoment.text import tidy, with_ascii_digits
-from inkmoment.words.folding import folded
+from inkmoment.text import tidy
 
 FORMAT_VERSION = 1
 ID_PATTERN = r"[0-9a-f]{32}"
 
 State: TypeAlias = Literal["waiting", "keyed", "unreadable"]
 
-
-def _plain(text: str) -> str:
-    if any(unicodedata.category(mark) in ("Cc", "Cs") for mark in text):
-        raise ValueError("it has a control character")
-    return tidy(text)
-
-
-_Text: TypeAlias = Annotated[str, Field(max_length=200), AfterValidator(_plain)]
+_Text: TypeAlias = Annotated[
+    str, Field(max_length=200), AfterValidator(one_line), AfterValidator(tidy)
+]
 
 
 class Keying(BaseModel):
-    """What is written, or null if nobody could read it. A form takes `fields` in its place: by
-    name, a text, true or false for a checkbox, or null."""
+    """What is written, or null if nobody could read it. A form takes `fields` in its place. Each
+    is a text, true or false for a checkbox, a list for several choices, or null if unreadable."""
 
     model_config = ConfigDict(extra="forbid")
 
     text: _Text | None = None
-    fields: dict[str, _Text | bool | None] | None = None
+    fields: dict[str, _Text | bool | list[_Text] | None] | None = None
+    keyer: _Text | None = Field(default=None, description="The name of whoever keyed it.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -46,16 +43,37 @@ class Keying(BaseModel):
         return self
 
 
+class KeptTemplate(BaseModel):
+    """The template as it was when the form was read. `width` and `height` are the blank's."""
+
+    name: str
+    width: int
+    height: int
+    fields: list[dict[str, Any]]
+
+    @classmethod
+    def of(cls, name: str, template: Template) -> Self:
+        """Copy a template's fields. Each that has a model names it, also if it is the default."""
+        kept = cls.model_validate(template.summary(name), from_attributes=True)
+        for described, field in zip(kept.fields, template.fields, strict=True):
+            with suppress(KeyError):  # Its kind is read without a model.
+                described["model"] = field.model_name
+        return kept
+
+
 def new_id() -> str:
-    """They sort by age."""
-    return f"{time.time_ns() // 1000:014x}{secrets.token_hex(9)}"
+    """Make an id that starts with the time, so that ids sort by age."""
+    return f"{id_at(time.time())}{secrets.token_hex(9)}"
 
 
-def made_at(item_id: str) -> float:
-    return int(item_id[:14], 16) / 1e6
+def id_at(seconds: float) -> str:
+    """Give the prefix of the ids that are made at this Unix time."""
+    return f"{max(0, round(seconds * 1e6)):014x}"
 
 
 class ReviewItem(BaseModel):
+    """A page that was kept for keying."""
+
     format_version: int = FORMAT_VERSION
     id: str = Field(default_factory=new_id)
     created: datetime = Field(default_factory=lambda: datetime.now(UTC))
@@ -65,36 +83,55 @@ class ReviewItem(BaseModel):
     version: str
     options: dict[str, Any] = Field(description="Those that the request gave.")
     result: dict[str, Any] = Field(description="As the reply had it.")
+    template: KeptTemplate | None = None
     width: int
     height: int
     media_type: str
     audited: bool = Field(description="It is a read that was drawn at random, or with all others.")
     text: str | None = None
     fields: dict[str, str | None] | None = Field(default=None, description="Of a keyed form.")
+    entry: dict[str, str] | None = Field(
+        default=None, description="The row of the item's directory or lexicon for the keyed text."
+    )
     agrees: bool | None = Field(default=None, description="Of a read, once a person has seen it.")
+    keyed_at: datetime | None = None
+    keyer: str | None = None
     leased_until: datetime | None = None
+    holder: str | None = Field(default=None, description="The desk that holds it until then.")
 
-    def key(self, keying: Keying) -> None:
-        if (self.kind == "form") != bool(keying.fields) and (keying.text or keying.fields):
-            wanted = "fields" if self.kind == "form" else "text"
-            raise OptionError(f"An item of the kind {self.kind} is keyed with {wanted!r}.")
-        read = self.result.get("fields") or {}
-        if unknown := sorted(set(keying.fields or ()) - set(read)):
-            raise OptionError(f"No field {unknown[0][:80]!r} was read on this form.")
-        self.text, self.leased_until = keying.text, None
-        self.fields = {
-            name: str(own).lower() if isinstance(own, bool) else own
-            for name, own in (keying.fields or {}).items()
-        } or None
-        self.state = "keyed" if self.text or self.fields else "unreadable"
-        if self.result["status"] == "read":
-            pairs = [(own, read[name]) for name, own in (self.fields or {}).items()]
-            self.agrees = all(
-                truth is not None and _bare(truth) == _bare(own["text"] or "")
-                for truth, own in pairs or [(self.text, self.result)]
-            )
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def ref(self) -> str | None:
+        """The caller's own name for the piece."""
+        return self.result.get("ref")
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def source(self) -> str | None:
+        """The name of the file that it came in."""
+        return self.result.get("source")
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def page(self) -> int:
+        """Its page in that file, from 1."""
+        return int(self.result.get("page", 1))
+
+    @property
+    def etag(self) -> str:
+        """An HTTP entity tag, which changes with each keying but not with a hold."""
+        answer = self.model_dump_json(include={"id", "state", "text", "fields", "keyed_at"})
+        return f'"{hashlib.sha256(answer.encode()).hexdigest()[:20]}"'
+
+    @property
+    def read_by(self) -> str:
+        """The name of its template, if it is a form, and otherwise that of its model."""
+        if self.template:
+            return self.template.name
+        return str(self.options.get("template", self.model))
 
 
-def _bare(text: str) -> str:
-    """Without what people type differently."""
-    return "".join(filter(str.isalnum, with_ascii_digits(folded(text)))) or text
+class SavedItem(ReviewItem):
+    """An item that has just been keyed."""
+
+    warnings: list[str] = Field(description="Where the keying breaks the item's own rules.")

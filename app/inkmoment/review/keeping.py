@@ -1,7 +1,9 @@
 """Choose which of a request's pages to keep, and keep them."""
 
+import os
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, Literal
 
 import cv2
@@ -10,14 +12,17 @@ from pydantic import Field
 
 from inkmoment.arrays import Pixels
 from inkmoment.errors import InkmomentError
-from inkmoment.imaging.page import Page
+from inkmoment.imaging.decode import read_file
+from inkmoment.imaging.page import Limits, Page
 from inkmoment.ink.view import Viewer
-from inkmoment.reading.batch import Item
-from inkmoment.reading.options import Options
+from inkmoment.pages.forms.reader import FormReader
+from inkmoment.pages.forms.results import FormResult
+from inkmoment.reading.batch import Item, Named, open_items
+from inkmoment.reading.options import DecisionOptions, Options
 from inkmoment.reading.reader import Reader
 from inkmoment.reading.replies import Kept, to_json
 from inkmoment.reading.results import Result
-from inkmoment.review.items import ReviewItem, new_id
+from inkmoment.review.items import KeptTemplate, ReviewItem, new_id
 from inkmoment.review.queue import ReviewQueue
 
 LONGEST_SIDE = 4200  # pixels, of a page that is drawn anew
@@ -46,21 +51,33 @@ class ReviewOptions(Options):
     def keeps(self) -> bool:
         return self.review is not None or self.audit is not None
 
+    def wants(self, result: Result) -> bool:
+        if self.review == "all":
+            return result.status != "error"
+        if result.status == "read":
+            return random.random() < (self.audit or 0)
+        return result.status == "rejected" and self.review == "rejected"
+
 
 def keep(
     queue: ReviewQueue,
     reader: Reader[Any, Any],
-    options: ReviewOptions,
-    items: Sequence[Item],
-    results: Sequence[Result],
+    options: DecisionOptions,
+    wanted: ReviewOptions,
+    pages: Iterable[tuple[Item, Result]],
 ) -> Kept:
-    """Reading never fails for this: what cannot be kept is counted."""
+    """Keep the `wanted` pages, and give their results a `review_id`.
+
+    Reading never fails for this: a page that cannot be kept is counted, with a warning.
+    """
     report = Kept()
-    for item, result in zip(items, results, strict=True):
-        if not (isinstance(page := item.page, Page) and _is_wanted(result, options)):
+    given = options.model_dump(mode="json", exclude_unset=True)
+    given |= wanted.model_dump(include={"review", "audit"}, exclude_none=True)
+    for item, result in pages:
+        if not (isinstance(page := item.page, Page) and wanted.wants(result)):
             continue
         try:
-            queue.check_room()
+            queue.check_room(result.status == "rejected")
             image = item.file or as_png(pixels_of(page))
             result.review_id = new_id()
             record = ReviewItem(
@@ -68,8 +85,9 @@ def keep(
                 kind=reader.kind,
                 model=reader.name,
                 version=reader.version,
-                options=options.model_dump(mode="json", exclude_unset=True),
+                options=given,
                 result=orjson.loads(to_json(result)),
+                template=_template_that_read(reader, result),
                 width=page.width,
                 height=page.height,
                 media_type=_media_type(image),
@@ -83,6 +101,11 @@ def keep(
     return report
 
 
+def items_to_keep(images: Iterable[Named], limits: Limits) -> Sequence[Item]:
+    """List the pages as `open_items` does, with each file's bytes, so that it is kept as it is."""
+    return list(open_items(_loaded(images, limits), limits))
+
+
 def pixels_of(page: Page) -> Pixels:
     viewer = Viewer(page)
     return viewer.view(viewer.whole, LONGEST_SIDE).pixels
@@ -92,12 +115,21 @@ def as_png(pixels: Pixels) -> bytes:
     return cv2.imencode(".png", pixels[..., ::-1] if pixels.ndim == 3 else pixels)[1].tobytes()
 
 
-def _is_wanted(result: Result, options: ReviewOptions) -> bool:
-    if options.review == "all":
-        return result.status != "error"
-    if result.status == "read":
-        return random.random() < (options.audit or 0)
-    return result.status == "rejected" and options.review == "rejected"
+def _loaded(images: Iterable[Named], limits: Limits) -> Iterator[Named]:
+    for source, image in images:
+        try:
+            if isinstance(image, str | os.PathLike):
+                image = read_file(Path(image), limits)
+        except InkmomentError as error:
+            image = error
+        yield source, image
+
+
+def _template_that_read(reader: Reader[Any, Any], result: Result) -> KeptTemplate | None:
+    if not (isinstance(reader, FormReader) and isinstance(result, FormResult)):
+        return None
+    name, template = reader.template_of(result)
+    return KeptTemplate.of(name, template)
 
 
 def _media_type(image: bytes) -> str:

@@ -1,215 +1,269 @@
-"""The review queue, on disk, so that replicas share it and a kill loses nothing.
+"""The review queue: keep items, hand them to keyers, and give their answers back."""
 
-<data>/review/items/<id>.json           the record, replaced atomically
-<data>/review/items/<id>.<size>.image   written before the record, and removed before it
-"""
-
-import logging
-import os
+import math
 import re
 import time
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
-from typing import NamedTuple
+from itertools import islice
 
-from inkmoment.errors import StorageError, UnknownItemError
-from inkmoment.review.items import FORMAT_VERSION, ID_PATTERN, Keying, ReviewItem, State, made_at
+from inkmoment.errors import (
+    BrokenRuleError,
+    ConflictError,
+    InkmomentError,
+    OptionError,
+    StaleItemError,
+    StorageError,
+    UnknownItemError,
+)
+from inkmoment.pages.forms.reader import Stock
+from inkmoment.review.checking import listed_entry, warnings_for
+from inkmoment.review.index import Audit, Index
+from inkmoment.review.items import KeptTemplate, Keying, ReviewItem, SavedItem, State
+from inkmoment.review.keying import typed_parts, unkeyed_rejects, with_keying
+from inkmoment.review.store import ItemStore
 from inkmoment.settings import Settings
-from inkmoment.storage import locked, write_atomically
 
-LEASE = timedelta(minutes=5)
-_FILE = re.compile(rf"({ID_PATTERN})\.(?:json|([0-9]+)\.image)")
-_STAYS_FULL = 1  # seconds for which a full queue is not looked at again
-_log = logging.getLogger("inkmoment")
+POLL_SECONDS = 0.1  # between two looks at the feed, for whoever waits on it
+_SHARE_FOR_REJECTS = 0.2  # of the queue's items and bytes, which nothing else may take
 
 
 @dataclass
-class Audit:
-    """Of one model's audited reads that are in the queue and have been keyed."""
+class ReviewPage:
+    """`total` items pass the filters, and `next` is the `after` of the following page. `counts`,
+    `audits` and `models`, which lists templates too, are of the whole queue."""
 
-    model: str
-    kind: str
-    keyed: int
-    wrong: int
-    error_rate: float
+    items: list[ReviewItem]
+    total: int
+    next: str | None
+    counts: dict[str, int]
+    audits: list[Audit]
+    models: list[str]
 
 
-class _Brief(NamedTuple):
-    state: State
-    model: str
-    kind: str
-    models: set[str]  # by which it can be asked for
-    agrees: bool | None  # of an audited read
-    leased_until: datetime | None
+@dataclass
+class KeyedItems:
+    """Items in the order in which they were keyed or marked unreadable. Send `next` as `after` to
+    get those that follow."""
+
+    items: list[ReviewItem]
+    next: str
 
 
 class ReviewQueue:
-    def __init__(self, settings: Settings) -> None:
-        self._settings, self._folder = settings, settings.data_dir / "review"
-        self._items = self._folder / "items"
-        self._briefs: dict[str, tuple[tuple[int, int], _Brief]] = {}
-        self._full = 0.0, ""  # until when, and why
+    """The review queue of a data folder. Any number of threads and processes may share it."""
+
+    def __init__(self, settings: Settings, stock: Stock | None = None) -> None:
+        self._settings, self._stock = settings, stock or Stock.of(settings)
+        self._store = ItemStore(settings.data_dir / "review", settings.max_review_days)
 
     def add(self, item: ReviewItem, image: bytes) -> None:
-        """A `StorageError` says why there is no room."""
-        self.check_room()
-        with locked(self._folder):
-            self._items.mkdir(mode=0o700, exist_ok=True)
-            sizes, settings = self._swept(), self._settings
-            if len(sizes) >= settings.max_review_items:
-                raise self._no_room("ITEMS", _STAYS_FULL)
-            if sum(sizes.values()) + len(image) > settings.max_review_bytes:
-                raise self._no_room("BYTES", 0)
-            write_atomically(self._items / f"{item.id}.{len(image)}.image", image, self._folder)
-            self._save(item)
+        """Keep an item, or raise a `StorageError` that says why there is no room."""
+        with self._store.changing() as index:
+            self._check_room(index, item.result["status"] == "rejected", len(image))
+            self._store.add(item, image)
 
-    def check_room(self) -> None:
-        if time.monotonic() < self._full[0]:
-            raise StorageError(self._full[1])
+    def check_room(self, is_reject: bool) -> None:
+        """Raise what `add` would for a full queue, before any image is prepared for it."""
+        with self._store.looking() as index:
+            self._check_room(index, is_reject, 0)
 
     def get(self, item_id: str) -> ReviewItem:
-        try:
-            if re.fullmatch(ID_PATTERN, item_id) and not self._has_expired(item_id):
-                item = ReviewItem.model_validate_json(self._record(item_id).read_bytes())
-                if item.format_version == FORMAT_VERSION:
-                    return item
-        except OSError:
-            pass
-        except ValueError:
-            _log.error("The record of review item %s is damaged.", item_id)
-        raise _unknown(item_id)
+        item = self._store.load(item_id)
+        if item.kind == "form" and not (item.template or item.result.get("fields")):
+            # Release 1.2 kept no template. No field was read, so today's cannot mislabel any.
+            with suppress(InkmomentError):
+                template = self._stock.templates.get(item.read_by)
+                item.template = KeptTemplate.of(item.read_by, template)
+        return item
 
     def image(self, item_id: str) -> bytes:
-        self.get(item_id)
-        with suppress(OSError, StopIteration):
-            return next(self._items.glob(f"{item_id}.*.image")).read_bytes()
-        raise _unknown(item_id)
+        return self._store.image(item_id)
 
-    def ids(self, state: State | None = None, model: str | None = None) -> list[str]:
-        """Oldest first."""
-        return [
-            item_id
-            for item_id, own in self._index().items()
-            if state in (None, own.state) and (model is None or model in own.models)
-        ]
+    def items(
+        self, state: State | None = None, model: str | None = None, ref: str | None = None
+    ) -> Iterator[ReviewItem]:
+        """Go through the items, oldest first. `model` may also name a template."""
+        with self._store.looking() as index:
+            ids = [entry.id for entry in index.by_age(state, model)]
+        return (item for item in self._still_there(ids) if ref in (None, item.ref))
 
-    def those(self, ids: Iterable[str]) -> Iterator[ReviewItem]:
-        """That are still there."""
+    def page(
+        self,
+        state: State | None = None,
+        model: str | None = None,
+        after: str = "",
+        limit: int = 100,
+    ) -> ReviewPage:
+        """Give up to `limit` of the `items`, from `after` an id."""
+        with self._store.looking() as index:
+            ids = [entry.id for entry in islice(index.by_age(state, model, after), limit + 1)]
+            total, counts = index.count(state, model), index.counts()
+            audits, names = index.audits(), index.names()
+        following = ids[limit - 1] if len(ids) > limit else None
+        items = list(self._still_there(ids[:limit]))
+        return ReviewPage(items, total, following, counts, audits, names)
+
+    def counts(self) -> dict[str, int]:
+        with self._store.looking() as index:
+            return index.counts()
+
+    def audits(self) -> list[Audit]:
+        with self._store.looking() as index:
+            return index.audits()
+
+    def keyed(
+        self, after: str = "", wait: float = 0, model: str | None = None, limit: int = 100
+    ) -> KeyedItems:
+        """Give the items keyed `after` a cursor, waiting up to `wait` seconds for the first."""
+        if not re.fullmatch("[0-9]{0,20}", after):
+            raise OptionError("Option 'after' takes the `next` of an earlier reply.")
+        end = time.monotonic() + wait
+        while not (found := self._keyed_after(int(after or 0), model, limit)).items:
+            if time.monotonic() >= end:
+                break
+            after = found.next
+            time.sleep(POLL_SECONDS)
+        return found
+
+    def lease(
+        self, model: str | None = None, holder: str | None = None, after: str = ""
+    ) -> ReviewItem | None:
+        """Hold the oldest waiting item, from `after` an id, that is free or already `holder`'s."""
+        with self._store.looking() as index:
+            if not index.count("waiting", model):
+                return None
+        with self._store.changing() as index:
+            now = time.time()
+            free = (
+                entry.id
+                for entry in index.by_age("waiting", model, after)
+                if entry.held_until <= now or (holder and entry.holder == holder)
+            )
+            item = next((item for item in self._still_there(free) if item.state == "waiting"), None)
+            if item:
+                self._hold(item, holder)
+        return item
+
+    def hold(self, item_id: str, holder: str | None = None) -> ReviewItem:
+        """Take or renew the hold on a waiting item, unless someone else has it."""
+        with self._editing(item_id) as item:
+            if (
+                item.leased_until
+                and item.leased_until > datetime.now(UTC)
+                and item.holder != holder
+            ):
+                raise ConflictError("Another keyer has this item open.")
+            if item.state == "waiting":
+                self._hold(item, holder)
+        return item
+
+    def release(self, item_id: str, holder: str | None = None) -> None:
+        """End `holder`'s hold, so that the item is handed out again. Another's hold stays."""
+        with self._editing(item_id) as item:
+            if item.leased_until and item.holder == holder:
+                item.leased_until = item.holder = None
+                self._store.save(item)
+
+    def check(self, item_id: str, keying: Keying) -> list[str]:
+        """Say which of the item's rules the texts of a keying break, and save nothing."""
+        return self._warnings(self.get(item_id), keying)
+
+    def key(
+        self, item_id: str, keying: Keying, if_match: str | None = None, strict: bool = False
+    ) -> SavedItem:
+        """Save a keying. `if_match` is the `etag` that the keyer saw, or an If-Match header.
+
+        With `strict`, a keying that has warnings is refused.
+        """
+        warnings = self.check(item_id, keying)  # It may load a list, which the lock must not await.
+        with self._editing(item_id) as before:
+            _check_unchanged(before, if_match)
+            item = with_keying(before, keying)
+            if item.fields and (missing := unkeyed_rejects(item)):
+                warnings.append(f"These rejected fields are still to key: {', '.join(missing)}.")
+            if strict and warnings:
+                raise BrokenRuleError(" ".join(warnings))
+            item.entry = self._entry(item, keying)
+            self._store.save(item)
+        return SavedItem(**dict(item), warnings=warnings)
+
+    def delete(self, item_id: str, if_match: str | None = None) -> None:
+        with self._store.changing():
+            if if_match not in (None, "*"):  # Otherwise a damaged record can be deleted too.
+                _check_unchanged(self.get(item_id), if_match)
+            self._store.remove(item_id)
+
+    def sweep(self) -> None:
+        """Remove the files of items that are too old, and what a kill left half done."""
+        self._store.sweep()
+
+    @contextmanager
+    def _editing(self, item_id: str) -> Iterator[ReviewItem]:
+        self._store.load(item_id)  # An unknown id is refused before the lock makes a folder.
+        with self._store.changing():
+            yield self.get(item_id)
+
+    def _still_there(self, ids: Iterable[str]) -> Iterator[ReviewItem]:
         for item_id in ids:
             with suppress(UnknownItemError):
                 yield self.get(item_id)
 
-    def counts(self) -> dict[str, int]:
-        states = Counter(own.state for own in self._index().values())
-        return {state: states[state] for state in ("waiting", "keyed", "unreadable")}
+    def _keyed_after(self, cursor: int, model: str | None, limit: int) -> KeyedItems:
+        items: list[ReviewItem] = []
+        while not items:  # An empty page means the end, so deleted items must not make one.
+            with self._store.looking() as index:
+                wanted = (e for e in index.by_keying(cursor) if model is None or model in e.names)
+                entries = list(islice(wanted, limit))
+                is_last = len(entries) < limit
+                cursor = max(cursor, index.last_sequence) if is_last else entries[-1].sequence
+            items = list(self._still_there(entry.id for entry in entries))
+            if is_last:
+                break
+        return KeyedItems(items, str(cursor))
 
-    def audits(self) -> list[Audit]:
-        seen = [own for own in self._index().values() if own.agrees is not None]
-        wrong = Counter((own.model, own.kind) for own in seen if not own.agrees)
+    def _hold(self, item: ReviewItem, holder: str | None) -> None:
+        length = timedelta(seconds=self._settings.review_hold_seconds)
+        item.leased_until, item.holder = datetime.now(UTC) + length, holder
+        self._store.save(item)
+
+    def _warnings(self, item: ReviewItem, keying: Keying) -> list[str]:
         return [
-            Audit(*key, count, wrong[key], wrong[key] / count)
-            for key, count in sorted(Counter((own.model, own.kind) for own in seen).items())
+            warning
+            for part, text in typed_parts(item, keying)
+            if text is not None
+            for warning in warnings_for(item, part, text, self._stock)
         ]
 
-    def lease(self, model: str | None = None) -> ReviewItem | None:
-        """The oldest waiting item that nobody else has been given."""
-        if not self._items.exists():
+    def _entry(self, item: ReviewItem, keying: Keying) -> dict[str, str] | None:
+        if not keying.text:
             return None
-        with locked(self._folder):
-            now, briefs = datetime.now(UTC), self._index()
-            free = (
-                item_id
-                for item_id, own in briefs.items()
-                if own.state == "waiting" and (own.leased_until or now) <= now
-                if model is None or model in own.models
-            )
-            if item := next(self.those(free), None):
-                item.leased_until = now + LEASE
-                self._save(item)
-        return item
+        ((part, _),) = typed_parts(item, keying)
+        return listed_entry(part, keying.text, self._stock)
 
-    def key(self, item_id: str, keying: Keying) -> ReviewItem:
-        with self._holding(item_id):
-            (item := self.get(item_id)).key(keying)
-            self._save(item)
-        return item
-
-    def delete(self, item_id: str) -> None:
-        with self._holding(item_id):
-            for path in [*self._items.glob(f"{item_id}.*.image"), self._record(item_id)]:
-                path.unlink(missing_ok=True)
-        self._full = 0.0, ""
-
-    def sweep(self) -> None:
-        """Remove what is too old, and what a kill left half done."""
-        if self._items.exists():
-            with suppress(StorageError), locked(self._folder):
-                self._swept()
-
-    @contextmanager
-    def _holding(self, item_id: str) -> Iterator[None]:
-        if not (re.fullmatch(ID_PATTERN, item_id) and self._record(item_id).exists()):
-            raise _unknown(item_id)
-        with locked(self._folder):
-            yield
-
-    def _swept(self) -> dict[str, int]:
-        """Under the lock. The size of each image that stays."""
-        for leftover in self._folder.glob(".*.partial"):
-            leftover.unlink(missing_ok=True)
-        names = [found for own in self._entries() if (found := _FILE.fullmatch(own.name))]
-        files = Counter(own[1] for own in names)
-        sizes = {}
-        for own in names:
-            if files[own[1]] < 2 or self._has_expired(own[1]):
-                (self._items / own[0]).unlink(missing_ok=True)
-            elif own[2]:
-                sizes[own[1]] = int(own[2])
-        return sizes
-
-    def _index(self) -> dict[str, _Brief]:
-        """Only the records that have changed are read again."""
-        known, briefs = self._briefs, {}
-        for entry in sorted(self._entries(), key=lambda own: own.name):
-            item_id = entry.name.removesuffix(".json")
-            if re.fullmatch(ID_PATTERN, item_id) and not self._has_expired(item_id):
-                with suppress(OSError, UnknownItemError):
-                    stamp, held = (entry.inode(), entry.stat().st_ctime_ns), known.get(item_id)
-                    is_known = held and held[0] == stamp
-                    briefs[item_id] = held if held and is_known else (stamp, self._brief(item_id))
-        self._briefs = briefs
-        return {item_id: brief for item_id, (_, brief) in briefs.items()}
-
-    def _brief(self, item_id: str) -> _Brief:
-        item = self.get(item_id)
-        models, agrees = {item.model, *item.model.split(",")}, item.agrees if item.audited else None
-        name = item.options.get("template", item.model)
-        return _Brief(item.state, name, item.kind, {name, *models}, agrees, item.leased_until)
-
-    def _entries(self) -> list[os.DirEntry[str]]:
-        try:
-            return list(os.scandir(self._items))
-        except OSError:
-            return []
-
-    def _has_expired(self, item_id: str) -> bool:
-        return time.time() - made_at(item_id) > self._settings.max_review_days * 86400
-
-    def _record(self, item_id: str) -> Path:
-        return self._items / f"{item_id}.json"
-
-    def _save(self, item: ReviewItem) -> None:
-        write_atomically(self._record(item.id), item.model_dump_json().encode(), self._folder)
-
-    def _no_room(self, limit: str, seconds: float) -> StorageError:
-        cause = f"The review queue is full (INKMOMENT_MAX_REVIEW_{limit}). Delete some items."
-        self._full = time.monotonic() + seconds, cause
-        return StorageError(cause)
+    def _check_room(self, index: Index, is_reject: bool, image_bytes: int) -> None:
+        for setting, limit, needed in (
+            ("ITEMS", self._settings.max_review_items, len(index.entries) + 1),
+            ("BYTES", self._settings.max_review_bytes, index.image_bytes + image_bytes),
+        ):
+            reserved = 0 if is_reject else min(limit - 1, math.ceil(_SHARE_FOR_REJECTS * limit))
+            if needed > limit - reserved:
+                extent = "" if needed > limit else " for all but rejects"
+                raise StorageError(
+                    f"The review queue is full{extent} (INKMOMENT_MAX_REVIEW_{setting}). Delete"
+                    " some items."
+                )
 
 
-def _unknown(item_id: str) -> UnknownItemError:
-    return UnknownItemError(f"There is no review item {item_id[:40]!r}. It may have been deleted.")
+def _check_unchanged(item: ReviewItem, if_match: str | None) -> None:
+    """A proxy that compresses replies marks their tags as weak, so that mark is passed over."""
+    if if_match is None:
+        return
+    tags = {tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")}
+    if not tags & {"*", item.etag.strip('"')}:
+        raise StaleItemError(
+            f"This item has been keyed by {item.keyer or 'someone else'} since you opened it. Look"
+            " at that keying, and send its ETag to replace it."
+        )

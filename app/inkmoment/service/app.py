@@ -111,7 +111,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     handle_errors(app)
     app.add_middleware(Shortcut, routes=reading.router.routes + moments.router.routes)
     if origins := settings.cors_origins.replace(",", " ").split():
-        exposed = ["X-Request-ID", "Retry-After", "Location", "X-Page-Size"]
+        exposed = ["X-Request-ID", "Retry-After", "Location", "X-Page-Size", "ETag"]
         app.add_middleware(
             CORSMiddleware,
             allow_origins=origins,

@@ -11,14 +11,11 @@ from prometheus_client.registry import Collector
 
 from inkmoment.reading.replies import Kept
 from inkmoment.reading.results import Result
+from inkmoment.review.index import Audit
 from inkmoment.review.queue import ReviewQueue
 
 _SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30)
 _CONFIDENCES = (0.1, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.999)
-_AUDIT_FIGURES = {
-    "keyed": "Audited reads in the queue that have been keyed.",
-    "error_rate": "The share of those that were wrong.",
-}
 
 
 class Metrics:
@@ -105,13 +102,32 @@ def review_metrics(queue: ReviewQueue) -> bytes:
     items = GaugeMetricFamily("inkmoment_review_items", "Items in the queue.", labels=("state",))
     for state, count in queue.counts().items():
         items.add_metric((state,), count)
-    families, audits = [items], queue.audits()
-    for name, meaning in _AUDIT_FIGURES.items():
-        family = GaugeMetricFamily(f"inkmoment_audit_{name}", meaning, labels=("model", "kind"))
-        for audit in audits:
-            family.add_metric((audit.model, audit.kind), getattr(audit, name))
-        families.append(family)
+    audits = queue.audits()
+    families = [
+        items,
+        *_audit_gauges("inkmoment_audit", ("model", "kind"), audits),
+        *_audit_gauges("inkmoment_audit_version", ("model", "kind", "version"), audits),
+    ]
     return generate_latest(_Given(families))
+
+
+def _audit_gauges(
+    prefix: str, labels: tuple[str, ...], audits: list[Audit]
+) -> list[GaugeMetricFamily]:
+    """Pool the audits that have the same values of these labels."""
+    keyed = GaugeMetricFamily(
+        f"{prefix}_keyed", "Audited reads in the queue that have been keyed.", labels=labels
+    )
+    rate = GaugeMetricFamily(
+        f"{prefix}_error_rate", "The share of those that were wrong.", labels=labels
+    )
+    pools: dict[tuple[str, ...], list[Audit]] = {}
+    for audit in audits:
+        pools.setdefault(tuple(getattr(audit, label) for label in labels), []).append(audit)
+    for values, pool in pools.items():
+        keyed.add_metric(values, count := sum(audit.keyed for audit in pool))
+        rate.add_metric(values, sum(audit.wrong for audit in pool) / count)
+    return [keyed, rate]
 
 
 @dataclass

@@ -36,7 +36,7 @@ class Worker:
         self.lexicons = Lexicons(settings.data_dir)
         self.templates = Templates(settings.data_dir)
         self.stock = Stock(self.templates, self.catalog, self.directories, self.lexicons)
-        self.review = ReviewQueue(settings)
+        self.review = ReviewQueue(settings, self.stock)
         self.capacity = Capacity(settings)
         self.gatherer = Gatherer()
         self.metrics = Metrics()

@@ -9,10 +9,12 @@ from fastapi import APIRouter, Query, Request
 
 from inkmoment.fields.code_list import store_list
 from inkmoment.fields.directory import DirectorySummary
+from inkmoment.pages.forms.dependencies import check_unused
 from inkmoment.processes import run_apart
 from inkmoment.service.bodies import save_file
 from inkmoment.service.examples import raw_body
 from inkmoment.service.problems import documented
+from inkmoment.service.routes.models import Force
 from inkmoment.service.state import ForAdmin, Worker
 from inkmoment.storage import check_name, scratch_file
 from inkmoment.words.lexicon import LexiconSummary
@@ -68,10 +70,15 @@ def show_directory(name: str, worker: ForAdmin) -> DirectorySummary:
 
 
 @router.delete(
-    "/directories/{name}", summary="Delete a directory", status_code=204, responses=documented(507)
+    "/directories/{name}",
+    summary="Delete a directory",
+    status_code=204,
+    responses=documented(409, 507),
 )
-def delete_directory(name: str, worker: ForAdmin) -> None:
+def delete_directory(name: str, worker: ForAdmin, force: Force = False) -> None:
     """Requests that name it get 404 from then on."""
+    if not force and name in worker.directories.names():
+        check_unused(worker.templates, "directory", name, "send force=true")
     worker.directories.delete(name)
 
 
@@ -102,10 +109,12 @@ def show_lexicon(name: str, worker: ForAdmin) -> LexiconSummary:
 
 
 @router.delete(
-    "/lexicons/{name}", summary="Delete a lexicon", status_code=204, responses=documented(507)
+    "/lexicons/{name}", summary="Delete a lexicon", status_code=204, responses=documented(409, 507)
 )
-def delete_lexicon(name: str, worker: ForAdmin) -> None:
+def delete_lexicon(name: str, worker: ForAdmin, force: Force = False) -> None:
     """Requests that name it get 404 from then on."""
+    if not force and name in worker.lexicons.names():
+        check_unused(worker.templates, "lexicon", name, "send force=true")
     worker.lexicons.delete(name)
 
 

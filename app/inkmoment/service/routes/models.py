@@ -8,6 +8,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from inkmoment.model.store import SUFFIX
+from inkmoment.pages.forms.dependencies import check_unused
 from inkmoment.reading.cards import ModelCard, ModelList, card_of, list_of
 from inkmoment.service.bodies import save_file
 from inkmoment.service.examples import BINARY, BYTES, raw_body
@@ -21,6 +22,8 @@ admin_router = APIRouter(
     tags=["admin"],
     responses=documented(401, 403, 404, 422, 507),
 )
+
+Force = Annotated[bool, Query(description="Delete it even if a template names it.")]
 
 
 @dataclass
@@ -70,8 +73,11 @@ def download_version(name: str, version: str, worker: ForAdmin) -> Response:
 @admin_router.delete(
     "/{version}", summary="Delete a version", status_code=204, responses=documented(409)
 )
-def delete_version(name: str, version: str, worker: ForAdmin) -> None:
+def delete_version(name: str, version: str, worker: ForAdmin, force: Force = False) -> None:
     """Neither the active version nor a bundled one can be deleted."""
+    worker.store.check_deletable(name, version)
+    if not force:
+        check_unused(worker.templates, "model", f"{name}@{version}", "send force=true")
     worker.store.delete(name, version)
     worker.catalog.refresh()
 

@@ -31,7 +31,7 @@ from inkmoment.reading.replies import (
 )
 from inkmoment.reading.results import Result
 from inkmoment.reading.versions import as_text
-from inkmoment.review.keeping import ReviewOptions, keep
+from inkmoment.review.keeping import keep
 from inkmoment.service import demand
 from inkmoment.service.access import admin_token
 from inkmoment.service.answering import Reading, answer
@@ -223,14 +223,15 @@ def _reading(
 def _reply(
     worker: Worker,
     reader: Reader[Any, Any],
-    options: ReviewOptions,
+    options: ReadingQuery,
     items: list[Item],
     results: list[Result],
 ) -> Response:
     name = reader.template if isinstance(reader, FormReader) else reader.name.partition(",")[0]
     worker.metrics.note_results(name, reader.kind, results)
-    kept = keep(worker.review, reader, options, items, results) if options.keeps else None
-    if kept:
+    kept = None
+    if options.keeps:
+        kept = keep(worker.review, reader, options, options, zip(items, results, strict=True))
         worker.metrics.note_kept(kept)
     rejection = reader.rejection(options)
     return json_reply(Recognition(reader.name, reader.version, results, rejection, kept))

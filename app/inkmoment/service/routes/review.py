@@ -1,26 +1,52 @@
 """The review queue. Its images are people's addresses, so no reply may be cached."""
 
-from bisect import bisect_right
+import asyncio
+import time
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic import ValidationError
 
 from inkmoment.errors import OptionError
 from inkmoment.imaging.decode import open_pages
 from inkmoment.review.export import dataset_zip
-from inkmoment.review.items import Keying, ReviewItem, State
+from inkmoment.review.items import Keying, ReviewItem, SavedItem, State
 from inkmoment.review.keeping import PNG, as_png, pixels_of
-from inkmoment.review.queue import Audit
+from inkmoment.review.queue import POLL_SECONDS, KeyedItems, ReviewPage
+from inkmoment.review.table import review_table
 from inkmoment.service.bodies import short_body
 from inkmoment.service.examples import file_reply
 from inkmoment.service.problems import documented
 from inkmoment.service.state import ForAdmin
 
+AnyItem = TypeVar("AnyItem", bound=ReviewItem)
+
 _PRIVATE = {"Cache-Control": "no-store"}
+_LONGEST_WAIT = 120  # seconds: well within the time-out of the proxy in deploy/
+_KEYING_BODY = {
+    "requestBody": {
+        "required": True,
+        "content": {
+            "application/json": {"schema": Keying.model_json_schema(), "example": {"text": "47"}}
+        },
+    }
+}
+
 _Model = Annotated[str | None, Query(description="Only the items of this model, or template.")]
+_State = Annotated[State | None, Query(description="Only those in this state.")]
+_Limit = Annotated[int, Query(ge=1, le=1000, description="The length of a page.")]
+_Excel = Annotated[
+    bool, Query(description="For Excel: an invisible mark keeps a code's leading zeros.")
+]
+_Holder = Annotated[
+    str | None,
+    Query(max_length=100, description="Any name that is your desk's alone, to tell holds apart."),
+]
+_IfMatch = Annotated[
+    str, Header(alias="If-Match", description="The `ETag` of the item as you last saw it.")
+]
 
 
 def _private(response: Response) -> None:
@@ -36,6 +62,15 @@ async def _keying(request: Request, worker: ForAdmin) -> Keying:
     raise OptionError(f"The body{where}: {fault['msg'].removeprefix('Value error, ')}.")
 
 
+def _tagged(item: AnyItem, response: Response) -> AnyItem:
+    response.headers["ETag"] = item.etag
+    return item
+
+
+def _download(name: str) -> dict[str, str]:
+    return _PRIVATE | {"Content-Disposition": f'attachment; filename="{name}"'}
+
+
 router = APIRouter(
     prefix="/admin/review",
     tags=["review"],
@@ -45,43 +80,63 @@ router = APIRouter(
 
 
 @dataclass
-class ReviewPage:
-    """`total` items pass the filters, and `next` is the `after` of the following page. `counts` and
-    `audits` are of the whole queue."""
+class Warnings:
+    """Each is a sentence about a rule that the keying breaks."""
 
-    items: list[ReviewItem]
-    total: int
-    next: str | None
-    counts: dict[str, int]
-    audits: list[Audit]
+    warnings: list[str]
 
 
 @router.get("", summary="List the kept items")
 def list_items(
     worker: ForAdmin,
-    state: Annotated[State | None, Query(description="Only those in this state.")] = None,
+    state: _State = None,
     model: _Model = None,
-    limit: Annotated[int, Query(ge=1, le=1000, description="The length of a page.")] = 100,
+    limit: _Limit = 100,
     after: Annotated[str, Query(description="The `next` of the page before.")] = "",
 ) -> ReviewPage:
     """Oldest first, with the error rates that the audit shows."""
-    queue = worker.review
-    ids = queue.ids(state, model)
-    rest = ids[bisect_right(ids, after) :]
-    following = rest[limit - 1] if len(rest) > limit else None
-    items = list(queue.those(rest[:limit]))
-    return ReviewPage(items, len(ids), following, queue.counts(), queue.audits())
+    return worker.review.page(state, model, after, limit)
 
 
-@router.post(
-    "/next",
-    summary="Take an item to key",
-    response_model=ReviewItem,
-    responses={204: {"description": "Nothing is waiting."}, **documented(507)},
+@router.get("/keyed", summary="Follow the items as they are keyed")
+async def list_keyed(
+    request: Request,
+    worker: ForAdmin,
+    after: Annotated[str, Query(description="The `next` of the reply before.")] = "",
+    wait: Annotated[
+        float, Query(ge=0, le=_LONGEST_WAIT, description="Seconds to wait, if there is none yet.")
+    ] = 0,
+    model: _Model = None,
+    limit: _Limit = 100,
+) -> KeyedItems:
+    """Unreadable items come too, and a corrected one comes again. A cursor holds on every replica,
+    and after a restart."""
+    end = time.monotonic() + wait
+    while True:  # It waits on the event loop, so that many followers take no threads.
+        found = await asyncio.to_thread(worker.review.keyed, after, 0, model, limit)
+        if found.items or time.monotonic() >= end or await request.is_disconnected():
+            return found
+        after = found.next
+        await asyncio.sleep(POLL_SECONDS)
+
+
+@router.get(
+    "/table",
+    summary="Download a table of the read and keyed values",
+    response_class=Response,
+    responses=file_reply("text/csv"),
 )
-def next_item(worker: ForAdmin, model: _Model = None) -> ReviewItem | Response:
-    """The oldest waiting item. Nobody else is given it for five minutes."""
-    return worker.review.lease(model) or Response(status_code=204)
+def download_table(
+    worker: ForAdmin,
+    state: _State = None,
+    model: _Model = None,
+    ref: Annotated[str | None, Query(description="Only the items with this `ref`.")] = None,
+    excel: _Excel = False,
+) -> Response:
+    """A CSV with a row for each item. Beside each value, a column says whether it was `read` or
+    `keyed`, or is `blank`, `waiting` or `unreadable`."""
+    table = review_table(worker.review.items(state, model, ref), excel)
+    return Response(table, headers=_download("review.csv"), media_type="text/csv")
 
 
 @router.get(
@@ -97,17 +152,37 @@ def download_dataset(
         bool,
         Query(description="Only the part that was read, upright: for training and calibrating."),
     ] = False,
+    excel: _Excel = False,
 ) -> Response:
-    """A zip in the labels.csv layout. A form has a column for each field."""
-    headers = _PRIVATE | {"Content-Disposition": 'attachment; filename="keyed.zip"'}
-    pieces = dataset_zip(worker.review, worker.settings, model, cut)
-    return StreamingResponse(pieces, headers=headers, media_type="application/zip")
+    """A zip in the labels.csv layout, in which a form has a column for each field. left-out.csv
+    lists what is unreadable or could not be cut."""
+    pieces = dataset_zip(worker.review, worker.limits, model, cut, excel)
+    return StreamingResponse(pieces, headers=_download("keyed.zip"), media_type="application/zip")
+
+
+@router.post(
+    "/next",
+    summary="Take an item to key",
+    response_model=ReviewItem,
+    responses={204: {"description": "Nothing is waiting."}, **documented(507)},
+)
+def next_item(
+    response: Response,
+    worker: ForAdmin,
+    model: _Model = None,
+    holder: _Holder = None,
+    after: Annotated[str, Query(description="An item's id, to skip it and all older ones.")] = "",
+) -> ReviewItem | Response:
+    """The oldest waiting item that nobody else holds. It is then held until `leased_until`, which
+    is five minutes by default."""
+    item = worker.review.lease(model, holder, after)
+    return _tagged(item, response) if item else Response(status_code=204)
 
 
 @router.get("/{id}", summary="Show an item", responses=documented(404))
-def show_item(id: str, worker: ForAdmin) -> ReviewItem:
-    """What was read, with which options, and what has been keyed."""
-    return worker.review.get(id)
+def show_item(id: str, response: Response, worker: ForAdmin) -> ReviewItem:
+    """What was read, with which options, and what has been keyed. It has an `ETag`."""
+    return _tagged(worker.review.get(id), response)
 
 
 @router.get(
@@ -128,28 +203,54 @@ def show_image(
     return Response(image, headers=_PRIVATE, media_type=kind)
 
 
+@router.post("/{id}/hold", summary="Hold an item, or renew", responses=documented(404, 409, 507))
+def hold_item(id: str, response: Response, worker: ForAdmin, holder: _Holder = None) -> ReviewItem:
+    """It is refused while another holder has the item."""
+    return _tagged(worker.review.hold(id, holder), response)
+
+
+@router.delete(
+    "/{id}/hold", summary="Release an item", status_code=204, responses=documented(404, 507)
+)
+def release_item(id: str, worker: ForAdmin, holder: _Holder = None) -> None:
+    """It is handed out again at once. Another holder's hold stays."""
+    worker.review.release(id, holder)
+
+
+@router.post(
+    "/{id}/check",
+    summary="Check a keying without saving it",
+    responses=documented(400, 404, 408, 413, 415),
+    openapi_extra=_KEYING_BODY,
+)
+def check_keying(
+    id: str, keying: Annotated[Keying, Depends(_keying)], worker: ForAdmin
+) -> Warnings:
+    """Only the text or the fields that are sent are checked."""
+    return Warnings(worker.review.check(id, keying))
+
+
 @router.put(
     "/{id}",
     summary="Key an item",
-    responses=documented(400, 404, 408, 413, 415, 507),
-    openapi_extra={
-        "requestBody": {
-            "required": True,
-            "content": {
-                "application/json": {
-                    "schema": Keying.model_json_schema(),
-                    "example": {"text": "47"},
-                }
-            },
-        }
-    },
+    responses=documented(400, 404, 408, 412, 413, 415, 507),
+    openapi_extra=_KEYING_BODY,
 )
-def key_item(id: str, keying: Annotated[Keying, Depends(_keying)], worker: ForAdmin) -> ReviewItem:
-    """Keying it again corrects it."""
-    return worker.review.key(id, keying)
+def key_item(
+    id: str,
+    keying: Annotated[Keying, Depends(_keying)],
+    response: Response,
+    worker: ForAdmin,
+    strict: Annotated[bool, Query(description="Refuse a keying that has warnings.")] = False,
+    if_match: _IfMatch = "*",
+) -> SavedItem:
+    """Keying it again corrects it. A form stays `waiting` until every rejected field is keyed."""
+    return _tagged(worker.review.key(id, keying, if_match, strict), response)
 
 
-@router.delete("/{id}", summary="Delete an item", status_code=204, responses=documented(404, 507))
-def delete_item(id: str, worker: ForAdmin) -> None:
+@router.delete(
+    "/{id}", summary="Delete an item", status_code=204, responses=documented(404, 412, 507)
+)
+def delete_item(id: str, worker: ForAdmin, if_match: _IfMatch = "*") -> None:
     """Its image and its record leave the disk."""
-    worker.review.delete(id)
+    worker.review.delete(id, if_match)
