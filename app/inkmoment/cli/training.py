@@ -34,7 +34,7 @@ Out = Annotated[
 ]
 Activate = Annotated[
     bool | None,
-    typer.Option(help="By default it is served, unless it has lost labels or is clearly worse."),
+    typer.Option(help="By default it is served, unless it is near chance, or is worse."),
 ]
 
 
@@ -168,9 +168,12 @@ def _print_made(made: dict[str, Any], heading: str, out: Path | None, as_json: b
         return
     print(heading)
     print_summary(report := made["report"], advise=False)
-    for rival in filter(None, (report["active"], report["base"])):
+    rivals = filter(None, (report["active"], report["base"]))
+    for name, rival in {f"{r['model']}@{r['version']}": r for r in rivals}.items():
+        rate = rival["read_rates"][0]
         print(
-            f"{rival['model']}@{rival['version']} reads {rival['accuracy']:.2%} of the same images."
+            f"{name} reads {rival['accuracy']:.2%} of the same images rightly, and accepts"
+            f" {rate['read_rate']:.2%} at max_error {rate['max_error']:g}."
         )
     print(f"Stored {made['name']}@{made['version']}" if made["name"] else f"Wrote {out}")
     if report["withheld"] and not report["activated"]:

@@ -1,6 +1,5 @@
 """From what an operator asks for to a trained model, of either kind."""
 
-import math
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -14,14 +13,12 @@ from inkmoment.parallel import Progress
 from inkmoment.reading.recognizer import Recognizer, of_characters, served
 from inkmoment.reading.versions import Version, as_text
 from inkmoment.settings import Settings
-from inkmoment.text import ascii_digits
+from inkmoment.training.judging import reason_to_withhold
 from inkmoment.training.recalibrating import CalibrationPlan, recalibrate
 from inkmoment.training.text.train import TextPlan, train_text
 from inkmoment.training.train import Plan, read_training_data, train
 
 AnyPlan: TypeAlias = Plan | TextPlan | CalibrationPlan
-
-_CLEARLY = 0.03  # of accuracy, beyond two standard errors
 
 
 def plan_for(
@@ -45,10 +42,10 @@ def plan_for(
 def carry_out(
     plan: AnyPlan, path: Path | None, name: str | None, settings: Settings, progress: Progress
 ) -> tuple[AnyModel, dict[str, Any]]:
-    """The model and its report, which compares it with the active version of `name`."""
+    """Make the model and its report, which compares it with the active version of `name`."""
     rival = active_version(Store(settings.data_dir), name) if name else None
     model, report = _made(plan, path, rival, settings, progress)
-    return model, report | {"withheld": rival and _shortcoming(model, report, rival)}
+    return model, report | {"withheld": reason_to_withhold(model, report, rival)}
 
 
 def activation(report: dict[str, Any], wish: bool | None) -> dict[str, bool]:
@@ -66,31 +63,12 @@ def _made(
     if isinstance(plan, CalibrationPlan):
         if path is None:
             raise DatasetError("Give a data set to calibrate on.")
-        return recalibrate(path, plan.base, settings, progress)
+        return recalibrate(path, plan.base, settings, progress, rival)
     if isinstance(plan, TextPlan):
         peer = as_text(rival) if rival and isinstance(rival.model, TextModel) else None
         return train_text(path, plan, settings, progress, peer)
     dataset = read_training_data(path, plan, settings, progress)
     return train(dataset, plan, progress, rival if isinstance(rival, Recognizer) else None)
-
-
-def _shortcoming(model: AnyModel, report: dict[str, Any], rival: Version[AnyModel]) -> str | None:
-    """Why it should not take the place of the version in service."""
-    serving = f"{rival.name}@{rival.version}, which is in service"
-    if type(model) is not type(rival.model):
-        return f"It is another kind of model than {serving}."
-    own = {ascii_digits(label) or label for label in model.labels}
-    if lost := [label for label in rival.labels if (ascii_digits(label) or label) not in own]:
-        return f"It lacks {len(lost)} of the labels of {serving}: {' '.join(lost[:20])}."
-    if not (measured := report.get("active")):
-        return None
-    # The rival may have learnt these very images, so its own held-out figure is its limit.
-    before = min(measured["accuracy"], rival.model.manifest.results.get("accuracy", 1))
-    now, its = report["accuracy"], measured["accuracy"]
-    error = math.sqrt((now * (1 - now) + before * (1 - before)) / report["samples"])
-    if before - now > _CLEARLY + 2 * error:
-        return f"It reads {now:.1%} of the held-out images; {serving}, reads {its:.1%}."
-    return None
 
 
 def active_version(store: Store, name: str) -> Version[AnyModel] | None:

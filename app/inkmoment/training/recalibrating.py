@@ -24,11 +24,11 @@ from inkmoment.model.model import Model
 from inkmoment.model.text.model import TextModel
 from inkmoment.parallel import Progress
 from inkmoment.reading.recognizer import Recognizer
-from inkmoment.reading.versions import Version
+from inkmoment.reading.versions import Version, as_text
 from inkmoment.settings import Settings
 from inkmoment.training.calibrating import Check, calibrate
 from inkmoment.training.calibrating_fields import Outcome, field_calibration
-from inkmoment.training.text.train import calibrate_and_measure, load_own_lines
+from inkmoment.training.text.train import calibrate_and_measure, load_own_lines, summary_on
 
 
 @dataclass
@@ -38,9 +38,14 @@ class CalibrationPlan:
 
 
 def recalibrate(
-    path: Path, base: Version[AnyModel], settings: Settings, progress: Progress
+    path: Path,
+    base: Version[AnyModel],
+    settings: Settings,
+    progress: Progress,
+    rival: Version[AnyModel] | None = None,
 ) -> tuple[AnyModel, dict[str, Any]]:
-    """The report's figures are of the set itself, under the new thresholds."""
+    """The report's figures are of the set itself: under the new thresholds, and under those of
+    `base` and of `rival`, which is the version in service."""
     started, model = time.monotonic(), parse_model(dump_model(base.model))
     if isinstance(model, TextModel):
         dataset = load_own_lines(path, settings, progress)
@@ -52,8 +57,27 @@ def recalibrate(
         results, kinds = _of_characters(model, dataset, Limits.of(settings))
     results = results | {"by_writer": False, "trained_on": 0, "calibrated_for": kinds}
     model.manifest.results, model.manifest.base = results, f"{base.name}@{base.version}"
-    took = {"active": None, "base": None, "seconds": round(time.monotonic() - started, 1)}
-    return model, results | skipped_report(dataset) | took
+    compared = {"base": _figures(base, dataset, kinds, settings), "active": None}
+    if rival and (rival.name, rival.version) == (base.name, base.version):
+        compared["active"] = compared["base"]
+    elif rival and type(rival.model) is type(model) and set(rival.labels) == set(model.labels):
+        compared["active"] = _figures(rival, dataset, kinds, settings)
+    took = {"seconds": round(time.monotonic() - started, 1)}
+    return model, results | skipped_report(dataset) | compared | took
+
+
+def _figures(
+    other: Version[AnyModel], dataset: Dataset, kinds: list[str], settings: Settings
+) -> dict[str, Any]:
+    """Measure another version as the new one was measured."""
+    if isinstance(other.model, TextModel):
+        summary = summary_on(as_text(other), dataset.samples, settings)
+    elif "fields" in kinds:
+        summary = _read(other.model, dataset.fields, None, Limits.of(settings)).summary()
+    else:
+        summary = evaluate(other.model, dataset.samples).summary()
+    figures = {name: summary[name] for name in ("accuracy", "read_rates")}
+    return {"model": other.name, "version": other.version} | figures
 
 
 def _material(path: Path, model: Model, settings: Settings, progress: Progress) -> Dataset:

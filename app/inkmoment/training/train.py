@@ -145,8 +145,6 @@ def _figure(other: Recognizer | None, held_out: list[Sample]) -> dict[str, Any] 
     samples = in_model_labels(other.model, held_out)
     if not {sample.label for sample in samples} <= set(other.labels):
         return None
-    return {
-        "model": other.name,
-        "version": other.version,
-        "accuracy": float(evaluate(other.model, samples).correct.mean()),
-    }
+    summary = evaluate(other.model, samples).summary()
+    figures = {name: summary[name] for name in ("accuracy", "read_rates")}
+    return {"model": other.name, "version": other.version} | figures

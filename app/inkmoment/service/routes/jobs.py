@@ -34,7 +34,7 @@ _FIELDS = {
     "base": {"type": "string", "description": "A model to adapt, in place of a recipe."},
     "activate": {
         "type": "boolean",
-        "description": "By default it is served, unless it has lost labels or is clearly worse.",
+        "description": "By default it is served, unless it is near chance, or is worse.",
     },
 }
 _TO_CALIBRATE = {name: _FIELDS[name] for name in ("dataset", "name", "activate")} | {

@@ -111,7 +111,7 @@ def calibrate_and_measure(
     lines += [Example(ink, text) for ink, text in copies if ink is not None]
     manifest.calibration = calibrate_text(model, lines, [s.label for s in rest if s.calibrates])
     writers = {own.writer for own in held_out}
-    manifest.results = _summary(Version(model, "", ""), held_out, settings) | {
+    manifest.results = summary_on(Version(model, "", ""), held_out, settings) | {
         "by_writer": all(writers) and not writers & {own.writer for own in rest},
         "trained_on": len(rest),
     }
@@ -168,7 +168,7 @@ def _widened(base: TextModel, outputs: int) -> dict[str, Floats]:
     return arrays
 
 
-def _summary(
+def summary_on(
     model: Version[TextModel], samples: Sequence[Sample], settings: Settings
 ) -> dict[str, Any]:
     cases = ((Entry(s.file, s.label), 255 - np.pad(s.ink, len(s.ink) // 2 + 4)) for s in samples)
@@ -183,6 +183,7 @@ def _figure(
 ) -> dict[str, Any] | None:
     if other is None:
         return None
-    summary = _summary(other, held_out, settings)
-    figures = {name: summary[name] for name in ("accuracy", "word_error", "character_error")}
+    summary = summary_on(other, held_out, settings)
+    names = "accuracy", "word_error", "character_error", "read_rates"
+    figures = {name: summary[name] for name in names}
     return {"model": other.name, "version": other.version} | figures
