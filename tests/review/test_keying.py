@@ -76,6 +76,17 @@ def test_when_a_hold_lapses_the_later_save_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("route", "options", "good", "bad", "warning"),
     [
+        ("field", {"length": 5}, "۴۰۲-۷۱", "4027", "It has 4 digits, and should have 5."),
+        ("field", {"format": "eg"}, "4027100", "402710", "should have 5 or 7"),
+        ("field", {"format": "in"}, "402710", "040271", "does not start with 0"),
+        ("field", {"only": "۰,1,2,4,7"}, "40271", "40371", "Only these digits"),
+        ("field", {}, "-412/73", "4o271", "Digits were expected"),
+        ("envelope", {"format": "ir"}, "81735 94018", "817359401", "should have 10"),
+        ("field", {"model": "persian-letters", "length": 3}, "علي", "رضای", "It has 4 letters"),
+        ("field", {"model": "persian-letters"}, "علی رضا", "ali", "not among the letters"),
+        ("field", {"model": "arabic-letters", "length": 3}, "سلام", "سالم", "It has 4 letters"),
+        ("", {}, "٤", "44", "not one of: 0 1 2"),
+        ("", {"only": "1,2"}, "۲", "3", "not one of: 1 2."),
         ("field", {"directory": "codes"}, "۴۰۲-۷۱", "40272", "not in the directory codes"),
         ("text", {"lexicon": "towns"}, "كرمان", "کرم", "not in the lexicon towns"),
         ("text", {"words": "شیراز,کرمان"}, "شیراز", "تبریز", "not one of the words"),
@@ -94,6 +105,16 @@ def test_a_text_that_breaks_a_rule_gets_a_warning(desk, route, options, good, ba
     saved = key(desk, item_id, text=bad).json()
     assert (saved["text"], len(saved["warnings"])) == (bad, 1)
     assert desk.admin.put(f"{path}?strict=true", json={"text": good}).json()["warnings"] == []
+
+
+def test_a_field_of_a_form_is_checked_by_its_own_rules(desk):
+    put_template(desk, FIELDS)
+    fields = ORDER | {"customer": "472190300", "postal code": "713468562", "express": "yes"}
+    assert key(desk, kept_form(desk), fields=fields).json()["warnings"] == [
+        "Field 'customer': It has 9 digits, and there are only 8 boxes.",
+        "Field 'postal code': It has 9 digits, and should have 10.",
+        "Field 'express': It takes true or false.",
+    ]
 
 
 def test_a_form_waits_until_every_rejected_field_is_keyed_or_unreadable(desk):

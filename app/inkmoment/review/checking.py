@@ -1,11 +1,12 @@
 """Check a typed text against the rules that its item was read under."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import numpy as np
 
 from inkmoment.errors import InkmomentError
+from inkmoment.fields.formats import FORMATS
 from inkmoment.pages.forms.reader import Stock
 from inkmoment.reading.options import split_commas
 from inkmoment.review.items import ReviewItem
@@ -13,6 +14,9 @@ from inkmoment.review.parts import BETWEEN_CHOICES, YES_OR_NO_KINDS, Part
 from inkmoment.text import with_ascii_digits
 from inkmoment.words.folding import folded
 from inkmoment.words.lexicon import Lexicon
+
+_KINDS_OF_FREE_TEXT = "text", "barcode", "unknown"
+_MOST_NAMED = 12  # labels in one warning
 
 
 def warnings_for(item: ReviewItem, part: Part, text: str, stock: Stock) -> list[str]:
@@ -37,8 +41,8 @@ def _broken_rules(item: ReviewItem, part: Part, text: str, stock: Stock) -> Iter
     elif not text:
         if part.rules.get("required"):
             yield "It is required, and is left empty."
-        elif part.is_rejected and part.result.get("alternatives"):
-            yield "It is left empty, but something seems to be written there."
+        elif part.is_rejected and part.result.get("reason"):
+            yield "It is left empty, but something may be written there."
     elif part.kind == "choice":
         yield from _of_choice(part, text.split(BETWEEN_CHOICES))
     else:
@@ -54,7 +58,68 @@ def _of_choice(part: Part, chosen: list[str]) -> Iterator[str]:
 
 
 def _of_characters(item: ReviewItem, part: Part, text: str, stock: Stock) -> Iterator[str]:
-    yield from ()
+    """Check a character, a number, or letters in boxes. Joined writing has no such rules."""
+    if part.kind in _KINDS_OF_FREE_TEXT:
+        return
+    labels = _labels_of(part, stock)
+    allowed = [with_ascii_digits(label) for label in split_commas(part.rules.get("only")) or labels]
+    if item.kind == "glyph":
+        if allowed and _spelling(text) not in map(_spelling, allowed):
+            yield f"It is not one of: {_some(allowed)}."
+    elif part.is_code or part.kind == "digits" or (labels and all(map(str.isdecimal, labels))):
+        yield from _of_number(part, with_ascii_digits(text), allowed)
+    else:
+        yield from _of_letters(part, text, allowed)
+
+
+def _of_number(part: Part, text: str, allowed: list[str]) -> Iterator[str]:
+    """Marks between the digits, such as a postal code's dash, are not counted."""
+    digits = "".join(filter(str.isdecimal, text))
+    if not digits or any(map(str.isalpha, text)):
+        yield "Digits were expected."
+        return
+    postal = FORMATS.get(part.rules.get("format", ""))
+    yield from _of_count(part, len(digits), "digit", postal.lengths if postal else ())
+    if postal and digits[0] not in postal.first_digits:
+        yield f"A code of the format {part.rules['format']} does not start with {digits[0]}."
+    if allowed and not set(digits) <= set(allowed):
+        yield f"Only these digits can occur: {_some(allowed)}."
+
+
+def _of_letters(part: Part, text: str, allowed: list[str]) -> Iterator[str]:
+    letters = [letter for letter in text if letter.isalnum()]
+    known = set(folded(" ".join(allowed)))
+    if allowed and (unknown := [letter for letter in letters if not set(folded(letter)) <= known]):
+        yield f"These are not among the letters that can occur: {_some(unknown)}."
+    # A ligature such as lam-alef may fill one box or two, so either count is accepted.
+    ligatures = sum(text.count(label) for label in allowed if sum(map(str.isalnum, label)) > 1)
+    if list(_of_count(part, len(letters) - ligatures, "letter")):
+        yield from _of_count(part, len(letters), "letter")
+
+
+def _of_count(part: Part, count: int, noun: str, lengths: Sequence[int] = ()) -> Iterator[str]:
+    lengths = [part.rules["length"]] if part.rules.get("length") else lengths
+    typed = f"It has {count} {noun}{'s' * (count != 1)}"
+    if lengths and count not in lengths:
+        yield f"{typed}, and should have {' or '.join(map(str, lengths))}."
+    elif count > part.rules.get("cells", count):
+        yield f"{typed}, and there are only {part.rules['cells']} boxes."
+
+
+def _labels_of(part: Part, stock: Stock) -> list[str]:
+    """Give the labels of the part's first model, or none if that is no longer served."""
+    with suppress(InkmomentError):
+        return stock.catalog.get(part.models[0]).labels if part.models else []
+    return []
+
+
+def _spelling(label: str) -> str:
+    return folded(label) or label
+
+
+def _some(labels: list[str]) -> str:
+    distinct = list(dict.fromkeys(labels))
+    return " ".join(distinct[:_MOST_NAMED]) + " …" * (len(distinct) > _MOST_NAMED)
 
 
 def _of_lists(part: Part, text: str, stock: Stock) -> Iterator[str]:
