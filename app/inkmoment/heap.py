@@ -2,20 +2,29 @@
 
 import ctypes
 import gc
-import platform
+import os
 from functools import cache
 
 import numpy as np
 
 _M_ARENA_MAX = -8  # from malloc.h
 _REUSED = 20 * 2**20  # bytes
-_GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
+
+
+@cache
+def _glibc() -> ctypes.CDLL | None:
+    """Give the C library if it is glibc. `platform.libc_ver` would search the executable for it."""
+    try:
+        is_glibc = (os.confstr("CS_GNU_LIBC_VERSION") or "").startswith("glibc")
+    except (AttributeError, ValueError, OSError):  # on Windows, on macOS and with musl
+        return None
+    return ctypes.CDLL(None) if is_glibc else None
 
 
 def share_between_threads() -> None:
     """glibc gives each thread a heap of its own, and what one has freed is no use to the next."""
-    if _GLIBC is not None:
-        _GLIBC.mallopt(_M_ARENA_MAX, 1)
+    if glibc := _glibc():
+        glibc.mallopt(_M_ARENA_MAX, 1)
 
 
 @cache
@@ -32,5 +41,5 @@ def give_back() -> None:
     objects and not bytes, would leave it for long. glibc keeps freed blocks of up to 32 MiB.
     """
     gc.collect()
-    if _GLIBC is not None:
-        _GLIBC.malloc_trim(ctypes.c_size_t(0))
+    if glibc := _glibc():
+        glibc.malloc_trim(ctypes.c_size_t(0))
