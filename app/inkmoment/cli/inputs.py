@@ -2,6 +2,7 @@
 
 import glob
 import os
+import stat
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -77,7 +78,8 @@ def _matches(argument: Path) -> list[Path]:
         return [argument]
     found = sorted(glob.iglob(pattern, recursive=True))  # noqa: PTH207 - It may be absolute.
     kept = filter(_may_be_an_image, found)
-    return [Path(own) for own in kept if "**" not in pattern or Path(own).is_file()] or [argument]
+    paths = (path for path in map(Path, kept) if not _is_special(path))
+    return [path for path in paths if "**" not in pattern or path.is_file()] or [argument]
 
 
 def _images_under(root: Path) -> Iterator[Path]:
@@ -87,9 +89,17 @@ def _images_under(root: Path) -> Iterator[Path]:
         fresh = (own for own in inner if os.path.realpath(Path(folder, own)) not in seen)
         inner[:] = sorted(own for own in fresh if not is_litter(own))
         names.sort()
-        yield from (
-            Path(folder, own) for own in names if _may_be_an_image(own) and not is_litter(own)
-        )
+        images = (Path(folder, name) for name in filter(_may_be_an_image, names))
+        yield from (path for path in images if not is_litter(path.name) and not _is_special(path))
+
+
+def _is_special(path: Path) -> bool:
+    """Tell a pipe, a socket or a device, which may never end. It is read only if it is named."""
+    try:
+        mode = path.stat().st_mode
+    except OSError:
+        return False  # Reading it will report the fault.
+    return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
 
 
 def _exists(path: Path | bytes) -> bool:

@@ -89,8 +89,12 @@ def open_pages(image: ImageInput, limits: Limits, stretch: bool = True) -> list[
 
 def read_file(path: Path, limits: Limits) -> bytes:
     try:
-        limits.check_bytes(path.stat().st_size)
-        return path.read_bytes()
+        limits.check_bytes(size := path.stat().st_size)
+        with path.open("rb") as file:
+            # A pipe or a device declares no size, and may never end.
+            data = file.read() if size else file.read(limits.max_image_bytes + 1)
+        limits.check_bytes(len(data))
+        return data
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise UnreadableFileError(f"Cannot read {path}: {cause}.") from error
