@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 from inkmoment.text import tidy
@@ -94,8 +94,16 @@ def read_rows(data: bytes, most_lines: int | None = None, or_lines: bool = False
         ) from error
 
 
+def csv_line(cells: Iterable[object], ending: str = "\r\n", delimiter: str = ",") -> str:
+    """Write a row so that no text in it can start another row."""
+    line = io.StringIO()
+    # `csv` quotes a cell only for those line breaks that are in its own ending.
+    csv.writer(line, delimiter=delimiter, lineterminator="\r\n").writerow(cells)
+    return line.getvalue().removesuffix("\r\n") + ending
+
+
 def escaped(text: str) -> str:
-    """With an apostrophe in front, if a spreadsheet would run it as a formula."""
+    """Put an apostrophe in front of text that a spreadsheet would run as a formula."""
     return f"'{text}" if text.lstrip("'").startswith(_FORMULA) else text
 
 

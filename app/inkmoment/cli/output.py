@@ -1,6 +1,5 @@
 """What the commands share: options, progress bars and plain tables."""
 
-import csv
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,7 +9,7 @@ from typing import Annotated, Any, TextIO
 import orjson
 import typer
 
-from inkmoment.tables import escaped
+from inkmoment.tables import csv_line, escaped
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 ModelName = Annotated[str | None, typer.Option(help="name, name@version, or a model file.")]
@@ -40,9 +39,9 @@ def print_table(rows: Iterable[Sequence[Any]]) -> None:
 
 def write_csv(rows: Iterable[Sequence[Any]], file: TextIO) -> None:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    writer = csv.writer(file, lineterminator="\n")
     for row in rows:
-        writer.writerow(escaped(cell) if isinstance(cell, str) else cell for cell in row)
+        cells = (escaped(cell) if isinstance(cell, str) else cell for cell in row)
+        file.write(csv_line(cells, "\n"))
 
 
 def given(**options: Any) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from inkmoment.review.parts import final_value, parts_of
 from inkmoment.review.queue import ReviewQueue
 from inkmoment.review.table import KEEP_AS_TEXT, safe_cell
 from inkmoment.storage import write_atomically
-from inkmoment.tables import TableError, decode_text, escaped
+from inkmoment.tables import TableError, csv_line, decode_text, escaped
 from inkmoment.text import tidy, with_ascii_digits
 
 _ID_COLUMN = "review_id"
@@ -48,8 +48,8 @@ def merge_keyed(queue: ReviewQueue, table: Path, out: Path) -> Merged:
         for title, cell in _cells(item, titles).items():
             if title in titles:
                 row[titles.index(title)] = cell
-    csv.writer(text := io.StringIO(), delimiter=delimiter, lineterminator="\n").writerows(rows)
-    write_atomically(out, codecs.BOM_UTF8 + text.getvalue().encode())
+    text = "".join(csv_line(row, "\n", delimiter) for row in rows)
+    write_atomically(out, codecs.BOM_UTF8 + text.encode())
     return Merged(**states)
 
 
