@@ -144,10 +144,10 @@ class Shelf(ABC, Generic[Item]):
                     folder.rmdir()  # only if it is empty
 
     def _unknown(self, name: str) -> NotFoundError:
-        known = ", ".join(self.names()) or "none yet"
-        return self.unknown_error(
-            f"There is no {self.noun} named {name[:80]!r}. The known ones are: {known}."
-        )
+        """Name the stored ones only in a note, which the service does not send to its callers."""
+        error = self.unknown_error(f"There is no {self.noun} named {name[:80]!r}.")
+        error.add_note(f"The known ones are: {', '.join(self.names()) or 'none yet'}.")
+        return error
 
 
 def _entries(folder: Path) -> list[str]:

@@ -57,7 +57,7 @@ def main() -> None:
     except typer.TyperException as error:
         _fail(error.format_message(), 2)
     except InkmomentError as error:
-        _fail(str(error), 1)
+        _fail(" ".join([str(error), *getattr(error, "__notes__", ())]), 1)
     except OSError as error:
         _fail(f"{error.filename or 'A file'}: {error.strerror}.", 1)
     except typer.Abort:
