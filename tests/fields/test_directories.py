@@ -80,6 +80,24 @@ def test_row_numbers_are_not_taken_for_codes(put, header, column, numbers):
 
 
 @pytest.mark.parametrize(
+    "title",
+    [
+        "کد پستی ۱۰ رقمی",
+        "كدپستي (10 رقمي)",
+        "کد\u200cپستی گیرنده",
+        "ﮐﺪ ﭘﺴﺘﯽ",
+        "کـد پسـتی",
+        "ﺍﻟﺮﻣﺰ ﺍﻟﺒﺮﻳﺪﻱ",
+        "ZIP (5 digits)",
+        "ＰＩＮ",
+    ],
+)
+def test_the_codes_title_is_known_however_it_is_typed(put, title):
+    directory = put(f"تلفن,{title}\n2188776655,1193653471\n2177665544,8164750039".encode())
+    assert (directory.column, directory.entry("1193653471")) == (title, {"تلفن": "2188776655"})
+
+
+@pytest.mark.parametrize(
     "rows",
     [
         "code,number\n1,40271\n2,40272\n3,40273",

@@ -6,22 +6,22 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from inkmoment.columns import cell_at, column_name, listed, named_column
+from inkmoment.columns import cell_at, column_name, filled_cells, listed, named_column, plain_title
 from inkmoment.errors import DirectoryError
 from inkmoment.fields.directory import LONGEST_CODE
 from inkmoment.tables import Row
 from inkmoment.text import ascii_digits
 
 _GROUPING = re.compile(r"(?<=\d)[\s\-\u2010-\u2015\u2212\u200c]+(?=\d)")
-_POSTAL_TITLE = re.compile(
-    r"(post(al)?|zip|pin)[\W_]*(codes?|no\.?|number)?(?<!post)|code[\W_]*postal|plz"
-    r"|[کك]د\W*پست[یيى]|(ال)?(رمز|رقم)\W*(ال)?بريد[يىی]|ਪਿੰਨ\W*ਕੋਡ|पिन\W*कोड",
-    re.IGNORECASE,
+# These patterns match titles as `plain_title` spells them.
+_POSTAL_WORDS = (
+    r"(post(al)?|zip|pin)\W*(codes?|no\.?|number)?(?<!post)|code\W*postal|plz"
+    r"|کد\W*پستی|(ال)?(رمز|رقم)\W*(ال)?بریدی|ਪਿੰਨ\W*ਕੋਡ|पिन\W*कोड"
 )
-_CODE_TITLE = re.compile(r"[\W_]*code|[کك]د", re.IGNORECASE)
-_SERIAL_TITLE = re.compile(
-    r"#|(s[lr]?\W*)?no\.?|n[°º]|id|row|index|serial|م|رد[یي]ف", re.IGNORECASE
-)
+_POSTAL_TITLE = re.compile(_POSTAL_WORDS)
+_QUALIFIED_TITLE = re.compile(rf"(?<![^\W\d])({_POSTAL_WORDS})(?![^\W\d])")  # "ZIP (5 digits)"
+_CODE_TITLE = re.compile(r"\W*code|کد")
+_SERIAL_TITLE = re.compile(r"#|(s[lr]?\W*)?no\.?|n[°o]|id|row|index|serial|م|ردیف")
 _PREAMBLE = 10  # rows that may come before the first code
 _POSTAL_LENGTHS = range(4, 11)
 _FEWEST_COUNTED = 3  # rows; fewer do not show that they are only numbered
@@ -46,6 +46,10 @@ def code_in(cell: str) -> str | None:
     return ascii_digits(_GROUPING.sub("", cell.removeprefix("'").removeprefix("=").strip('"')))
 
 
+def has_a_code(cells: list[str]) -> bool:
+    return any(map(code_in, cells))
+
+
 def not_a_code(line: int, cell: str) -> DirectoryError:
     is_number = re.fullmatch(r"\d[\d.,]*([eE]\+?\d+)?", cell) and not cell.isdecimal()
     hint = " A spreadsheet took it for a number: format the column as text." if is_number else ""
@@ -55,7 +59,7 @@ def not_a_code(line: int, cell: str) -> DirectoryError:
 
 
 def find_layout(rows: Sequence[Row], wanted: str | None = None) -> Layout:
-    """From a table's first rows. `wanted` is a column's title, or its number from 1."""
+    """Judge by a table's first rows. `wanted` is a column's title, or its number from 1."""
     start, titles = _header(rows)
     table = [cells for _, cells in rows[start:] if not _is_a_remark(cells)]
     place = _chosen(titles, table) if wanted is None else named_column(wanted, titles, table)
@@ -68,15 +72,15 @@ def find_layout(rows: Sequence[Row], wanted: str | None = None) -> Layout:
 
 def _is_a_remark(cells: list[str]) -> bool:
     is_marked = bool(cells) and cells[0].startswith("#") and cells[0] != "#"
-    return is_marked and not any(code_in(own) or _names_codes(own) for own in cells[1:])
+    return is_marked and not any(code_in(cell) or _names_codes(cell) for cell in cells[1:])
 
 
 def _names_codes(title: str) -> bool:
-    return bool(_POSTAL_TITLE.fullmatch(title) or _CODE_TITLE.fullmatch(title))
+    return any(pattern.fullmatch(plain_title(title)) for pattern in (_POSTAL_TITLE, _CODE_TITLE))
 
 
 def _header(rows: Sequence[Row]) -> tuple[int, list[str]]:
-    """The first row of data, and the titles."""
+    """Give the place of the first row of data, and the titles."""
     first = [(i, row) for i, row in enumerate(rows) if not _is_a_remark(row[1])][: _PREAMBLE + 1]
     for place, (_, cells) in first:
         if any(map(_names_codes, cells)) and not any(map(code_in, cells)):
@@ -84,7 +88,10 @@ def _header(rows: Sequence[Row]) -> tuple[int, list[str]]:
     above: list[str] = []
     for place, (_, cells) in first:
         if any(map(code_in, cells)):
-            return place, above if sum(map(bool, above)) > 1 else []
+            is_lone_title = filled_cells(cells) == 1 and any(
+                _QUALIFIED_TITLE.search(plain_title(title)) for title in above
+            )
+            return place, above if filled_cells(above) > 1 or is_lone_title else []
         above = cells
     if not first:
         raise DirectoryError("The list is empty. Send one code a line, with any further columns.")
@@ -93,17 +100,17 @@ def _header(rows: Sequence[Row]) -> tuple[int, list[str]]:
 
 
 def _chosen(titles: list[str], table: list[list[str]]) -> int:
-    if places := [place for place, title in enumerate(titles) if _POSTAL_TITLE.fullmatch(title)]:
+    plain = list(map(plain_title, titles))
+    if places := [place for place, title in enumerate(plain) if _POSTAL_TITLE.fullmatch(title)]:
         return places[0]
-    found: dict[int, list[str]] = {}
-    for cells in table:
-        for place, cell in enumerate(cells):
-            if code := code_in(cell):
-                found.setdefault(place, []).append(code)
-    numeric = {i: own for i, own in sorted(found.items()) if 2 * len(own) >= len(table)} or found
-    counters = {i for i, own in numeric.items() if _counts_rows(own, cell_at(titles, i))}
-    likely = [i for i, own in numeric.items() if i not in counters and _look_postal(own)]
-    for place, title in enumerate(titles):
+    numeric = _numeric_columns(table)
+    if titled := {i: numeric[i] for i in numeric if _QUALIFIED_TITLE.search(cell_at(plain, i))}:
+        if len(titled) == 1:
+            return min(titled)
+        numeric = titled
+    counters = {i for i, codes in numeric.items() if _counts_rows(codes, cell_at(plain, i))}
+    likely = [i for i, codes in numeric.items() if i not in counters and _look_postal(codes)]
+    for place, title in enumerate(plain):
         if _CODE_TITLE.fullmatch(title) and not (place in counters and likely):
             return place
     if len(likely) > 1:  # Many codes go to one bin or district, so such columns repeat themselves.
@@ -118,6 +125,16 @@ def _chosen(titles: list[str], table: list[list[str]]) -> int:
     if len(table) < _FEWEST_COUNTED or max(map(len, table)) == 1:
         return min(numeric, default=0)
     raise _unclear("seems to number the rows, and no other column holds", titles, [*counters][:1])
+
+
+def _numeric_columns(table: list[list[str]]) -> dict[int, list[str]]:
+    """Give the codes in each column that mostly holds codes, or else in each that holds any."""
+    found: dict[int, list[str]] = {}
+    for cells in table:
+        for place, cell in enumerate(cells):
+            if code := code_in(cell):
+                found.setdefault(place, []).append(code)
+    return {i: codes for i, codes in sorted(found.items()) if 2 * len(codes) >= len(table)} or found
 
 
 def _counts_rows(codes: list[str], title: str) -> bool:
