@@ -12,12 +12,12 @@ import orjson
 from inkmoment.arrays import Ints
 from inkmoment.columns import other_columns
 from inkmoment.errors import DirectoryError, LimitError
-from inkmoment.fields.code_column import Layout, code_in, find_layout, not_a_code
+from inkmoment.fields.code_column import Layout, code_in, find_layout, has_a_code, not_a_code
 from inkmoment.fields.directory import LONGEST_CODE, About, Directories, dump_directory, key_of
 from inkmoment.settings import Settings
 from inkmoment.storage import check_name_among
-from inkmoment.tables import Row, TableError
-from inkmoment.workbooks import read_table
+from inkmoment.tables import Row
+from inkmoment.workbooks import open_list
 
 _MOST_ROWS = 1000  # of one code, since a read carries them all
 _SAMPLE = 1000  # rows, by which the codes' column is chosen
@@ -32,19 +32,17 @@ def store_list(path: Path, name: str, settings: Settings, column: str | None = N
 
 def compile_directory(data: bytes, most_codes: int, column: str | None = None) -> bytes:
     """`column` is the title or the number of the one that holds the codes, if it is known."""
-    try:
-        rows, warnings = read_table(data)
-        first = list(islice(rows, _SAMPLE))
-        layout = find_layout(first, column)
-        arrays, about = _compiled(chain(_from_the_data_on(first, layout), rows), layout, most_codes)
-    except TableError as error:
-        raise DirectoryError(f"Cannot read the list: {error}.") from error
-    about.warnings.extend(warnings)
+    with open_list(data, column, has_a_code, DirectoryError) as table:
+        first = list(islice(table.rows, _SAMPLE))
+        layout = find_layout(first, table.column)
+        rows = chain(_from_the_data_on(first, layout), table.rows)
+        arrays, about = _compiled(rows, layout, most_codes)
+    about.warnings.extend(table.warnings)
     return dump_directory(arrays, about)
 
 
 def _from_the_data_on(rows: list[Row], layout: Layout) -> list[Row]:
-    """With any remarks above it, so that they are counted."""
+    """Drop the rows above the data, but keep any remarks so that they are counted."""
     return [row for row in rows[: layout.start] if row[1][0].startswith("#")] + rows[layout.start :]
 
 
@@ -104,7 +102,7 @@ def _about_remarks(lines: Sequence[int]) -> Iterator[str]:
 
 
 def _about_zeros(lengths: Counter[int]) -> Iterator[str]:
-    if short := next((own for own in sorted(lengths) if own + 1 in lengths), None):
+    if short := next((length for length in sorted(lengths) if length + 1 in lengths), None):
         yield (
             f"No code starts with 0, and {lengths[short]:,} have {short} digits where others have"
             f" {short + 1}. If a spreadsheet dropped their leading zeros, they will not match."
@@ -112,7 +110,7 @@ def _about_zeros(lengths: Counter[int]) -> Iterator[str]:
 
 
 def _copies(arrays: dict[str, Ints], blob: bytearray, lines: Ints) -> Iterator[int]:
-    """The places of the rows that say again what an earlier one says."""
+    """Yield the places of the rows that repeat an earlier row of the same code."""
     starts, ends = arrays["starts"], arrays["ends"]
     seen: set[bytes] = set()
     previous = -1

@@ -15,7 +15,7 @@ from inkmoment.storage import check_name_among
 from inkmoment.tables import Row, TableError
 from inkmoment.words.folding import Folding, folded
 from inkmoment.words.lexicon import About, Lexicons, dump_lexicon
-from inkmoment.workbooks import read_table
+from inkmoment.workbooks import open_table
 
 LONGEST_ENTRY = 200
 _MOST_ROWS = 1000  # of one entry, since a read carries them all
@@ -47,7 +47,8 @@ def compile_lexicon(
 ) -> bytes:
     """`column` is the title or the number of the one that holds the entries, if it is known."""
     try:
-        rows, warnings = read_table(data, or_lines=True)
+        opened = open_table(data, None, lambda cells: any(map(_SCRIPT.search, cells)), True)
+        rows, warnings = opened.rows, opened.warnings
         first = list(islice(rows, _SAMPLE))
         if len(first) == 1 and column is None and all(map(_SCRIPT.search, first[0][1])):
             first = [(first[0][0], [cell]) for cell in first[0][1]]  # one line, with commas
