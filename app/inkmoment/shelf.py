@@ -18,8 +18,8 @@ from typing import ClassVar, Generic, TypeAlias, TypeVar
 
 from inkmoment.errors import InkmomentError, NotFoundError, StorageError
 from inkmoment.mapping import map_file, remove_unless_mapped
-from inkmoment.packing import NewerFormatError
-from inkmoment.storage import check_name_among, is_name, locked, move, write_atomically
+from inkmoment.packing import NewerFormatError, release_pages
+from inkmoment.storage import Contents, check_name_among, is_name, locked, move, write_atomically
 
 Item = TypeVar("Item")
 _Stamp: TypeAlias = tuple[int, int, int]
@@ -65,7 +65,7 @@ class Shelf(ABC, Generic[Item]):
             self._sweep()
         raise self._unknown(name)
 
-    def put(self, name: str, data: bytes) -> None:
+    def put(self, name: str, data: Contents) -> None:
         with locked(self.folder):
             check_name_among(name, self.names())
             self._add_edition(name, self.suffix, data)
@@ -95,10 +95,11 @@ class Shelf(ABC, Generic[Item]):
                     raise self.damaged_error(
                         f"The {self.noun} {name} has {error}. Upgrade Inkmoment."
                     ) from error
-                except (ValueError, KeyError, TypeError) as error:
+                except (ValueError, LookupError, TypeError) as error:
                     raise self.damaged_error(
                         f"The {self.noun} {name} is damaged ({error}). Upload it again."
                     ) from error
+                release_pages(data)
             self._sweep()
         return held[1]
 
@@ -123,7 +124,7 @@ class Shelf(ABC, Generic[Item]):
         found = (folder / entry for entry in _entries(folder) if _EDITION.fullmatch(entry))
         return sorted(found, key=lambda path: int(path.stem))
 
-    def _add_edition(self, name: str, suffix: str, data: bytes) -> None:
+    def _add_edition(self, name: str, suffix: str, data: Contents) -> None:
         folder, lone = self._editions_folder(name), self._lone_file(name)
         number = 1 + max((int(path.stem) for path in self._editions(name)), default=0)
         if lone.is_file():

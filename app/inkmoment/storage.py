@@ -4,13 +4,16 @@ import os
 import re
 import time
 import uuid
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeAlias
 
 from filelock import FileLock
 
 from inkmoment.errors import OptionError, StorageError
+
+Contents: TypeAlias = bytes | Iterable[memoryview]  # of a file: whole, or in pieces
 
 NAME_PATTERN = r"^[A-Za-z0-9]([A-Za-z0-9._-]{0,62}[A-Za-z0-9])?$"
 
@@ -91,11 +94,11 @@ def scratch_file(folder: Path) -> Iterator[Path]:
             path.unlink()
 
 
-def write_atomically(path: Path, data: bytes, by_way_of: Path | None = None) -> None:
+def write_atomically(path: Path, data: Contents, by_way_of: Path | None = None) -> None:
     """`by_way_of` is another folder on that disk, for when its own is too large to look through."""
     with scratch_file(by_way_of or path.parent) as aside, writing():
         with aside.open("wb") as file:
-            file.write(data)
+            file.writelines([data] if isinstance(data, bytes) else data)
             file.flush()
             os.fsync(file.fileno())
         move(aside, path)

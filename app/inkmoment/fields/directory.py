@@ -14,7 +14,7 @@ import numpy as np
 
 from inkmoment.arrays import Ints
 from inkmoment.errors import DirectoryError, UnknownDirectoryError
-from inkmoment.packing import packed, unpacked
+from inkmoment.packing import check_json_rows, has_checksum, packed, unpacked
 from inkmoment.shelf import Shelf
 
 FORMAT_VERSION = 1
@@ -68,6 +68,8 @@ class Directory:
         self.lengths: tuple[int, ...] = tuple(about["lengths"])
         self.column: str | None = about.get("column")
         self.warnings: list[str] = about.get("warnings", [])
+        if not has_checksum(about):
+            self._check()
 
     def __len__(self) -> int:
         return len(self._keys) - self._repeats
@@ -93,6 +95,19 @@ class Directory:
 
     def entries(self, code: str) -> list[dict[str, str]]:
         return list(map(self._row, self._places(code)))
+
+    def _check(self) -> None:
+        """Raise ValueError where a stretch of zeros shows in a file that has no checksum."""
+        check_json_rows(self._rows)
+        keys, starts, ends = map(np.asarray, (self._keys, self._starts, self._ends))
+        if keys[0] <= 0 or (keys[1:] < keys[:-1]).any():
+            raise ValueError("its codes are out of order")
+        # Only the rows that share the first one's bytes start at zero, so they all end alike.
+        first_ends = ends[starts == 0]
+        if (ends <= starts).any() or (first_ends != first_ends[:1]).any():
+            raise ValueError("its rows are out of place")
+        if first_ends.size:
+            json.loads(bytes(self._rows[: first_ends[0]]))
 
     def _row(self, place: int) -> dict[str, str]:
         cells = json.loads(bytes(self._rows[self._starts[place] : self._ends[place]]))
