@@ -1,4 +1,4 @@
-"""What matching overlooks: whatever a hand does not show, or people type in several ways."""
+"""Fold away what a hand does not show, and what people type in several ways, before matching."""
 
 import unicodedata
 from functools import cache
@@ -8,12 +8,12 @@ import numpy as np
 from inkmoment.arrays import Floats
 from inkmoment.model.text.alphabet import BLANK, ILLEGIBLE, Alphabet, shapes_of
 
-_ALIKE = {"ا": "آأإٱٲٳ", "و": "ؤ", "ي": "ىئ", "ه": "ةۀۂۃہھە", "": "ء"}
+_ALIKE = {"ا": "آأإٱٲٳ", "و": "ؤ", "ي": "ىئےۓ", "ك": "ڪ", "ه": "ةۀۂۃہھە", "": "ء"}
 _FOLDS = {variant: letter for letter, variants in _ALIKE.items() for variant in variants}
 
 
 def folded(text: str) -> str:
-    """Texts that give the same are one to a reader. It is in the order that the pen meets."""
+    """Reduce a text to the letters that a reader can tell apart, in the order that they lie."""
     return "".join(map(_fold, shapes_of(text)))
 
 
@@ -25,7 +25,7 @@ def _fold(shape: str) -> str:
 
 
 class Folding:
-    """A model's outputs as folded `letters`, with the blank first."""
+    """Maps a model's outputs to the folded `letters`, of which the blank is the first."""
 
     def __init__(self, alphabet: Alphabet) -> None:
         folds = ["", *map(_fold, alphabet.shapes)]
@@ -35,8 +35,8 @@ class Folding:
         self._matrix = np.eye(len(self.letters))[self._outputs]
 
     def lacks(self, key: str) -> list[str]:
-        """The letters of a folded text that the model cannot give."""
-        return [own for own in key if own not in self.output_of or own == ILLEGIBLE]
+        """Give the letters of a folded text that the model cannot give."""
+        return [letter for letter in key if letter not in self.output_of or letter == ILLEGIBLE]
 
     def __call__(self, chances: Floats) -> Floats:
         result: Floats = chances @ self._matrix
