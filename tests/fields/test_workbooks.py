@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from inkmoment import Workspace
-from inkmoment.errors import DirectoryError
+from inkmoment.errors import DirectoryError, LexiconError
 from tests.samples import zipped
 
 TITLES = ["postcode", "bin"]
@@ -151,6 +151,14 @@ CODES = [TITLES, *([code, "north"] for code in range(11111, 11119))]
 def test_a_list_behind_a_cover_sheet_is_found(put, cover):
     directory = put(saved(book_of(Front=cover, Codes=CODES)))
     assert (len(directory), directory.warnings) == (8, ["Of 2 sheets, only 'Codes' was read."])
+
+
+def test_a_lexicon_behind_a_cover_sheet_is_found(put):
+    towns = [[town] for town in ("شیراز", "کرمان", "تبریز", "قم", "یزد")]
+    data = saved(book_of(Front=[["اداره کل پست"], ["سال ۱۴۰۴"]], Towns=towns))
+    assert len(put(data, kind="lexicon")) == 5
+    with pytest.raises(LexiconError, match=r"no sheet 'Villages'\. It has 'Front', 'Towns'"):
+        put(data, "Villages!", "lexicon")
 
 
 def test_a_sheet_can_be_named_and_a_refusal_tells_how(put):

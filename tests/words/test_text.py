@@ -2,7 +2,6 @@
 
 import csv
 import random
-from pathlib import Path
 
 import cv2
 import numpy as np
@@ -15,10 +14,8 @@ from inkmoment.synthesis.scribbles import scribble
 from tests.samples import code, public
 from tests.scans import save
 from tests.servers import refusal
+from tests.words.samples import EXAMPLES, IMAGES, WORDS
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
-WORDS = {"shiraz": "شیراز", "tabriz": "تبریز", "kerman": "کرمان", "bandar": "بندرعباس"}
-IMAGES = {name: (EXAMPLES / f"words/{name}.png").read_bytes() for name in WORDS}
 TOWNS = (EXAMPLES / "towns.csv").read_bytes()
 MODELS = "persian-text", "arabic-text"
 
