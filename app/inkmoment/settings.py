@@ -27,6 +27,7 @@ class Settings(BaseSettings):
     data_dir: Path = Field(default_factory=lambda: user_data_path("inkmoment", appauthor=False))
     datasets_dir: Path | None = None
     default_model: str = "persian-digits"
+    transpose_arrays: bool | None = None  # what the option `transpose` is, unless it is given
 
     max_image_bytes: PositiveInt = 32 * 2**20
     max_request_bytes: PositiveInt = 128 * 2**20

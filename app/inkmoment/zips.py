@@ -30,7 +30,7 @@ _SMALLEST_LZMA_DICTIONARY = 4096
 
 
 def has_more_members(path: Path, most: int) -> bool:
-    """Without listing them, which takes long for millions. Very long records count as several."""
+    """Count members without listing them, which is slow. A very long record counts as several."""
     with path.open("rb") as file:
         start, end = _directory(file)
         if (end - start) // _DIRECTORY_BYTES_A_MEMBER > most:
@@ -42,11 +42,15 @@ def has_more_members(path: Path, most: int) -> bool:
         return sum(chunk.count(_MEMBER) for chunk in chunks) > most
 
 
-def unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    """At most `member.file_size` bytes are ever made. Raises one of `FAULTS`."""
+def unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo, count: int) -> bytes:
+    """Give the member's first `count` bytes, and never make more than it declares.
+
+    The checksum is compared if that is all of it. Damage raises one of `FAULTS`.
+    """
+    is_whole, count = count >= member.file_size, min(count, member.file_size)
     if member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         with archive.open(member) as file:
-            return file.read(member.file_size + 1)
+            return file.read(count + is_whole)
     # With any other method `zipfile` unpacks all that it reads, so it is asked for the raw bytes.
     raw = copy.copy(member)
     raw.compress_type, raw.file_size = zipfile.ZIP_STORED, member.compress_size
@@ -54,17 +58,17 @@ def unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     data = bytearray()
     with archive.open(raw) as file:
         decompressor = _decompressor(member, file)
-        while (left := member.file_size - len(data)) and not decompressor.eof:
+        while (left := count - len(data)) and not decompressor.eof:
             if not (chunk := file.read(_CHUNK)):
                 break
             data += decompressor.decompress(chunk, left)
-    if zlib.crc32(data) != member.CRC:
+    if is_whole and zlib.crc32(data) != member.CRC:
         raise zipfile.BadZipFile("it does not match its checksum")
     return bytes(data)
 
 
 def _directory(file: IO[bytes]) -> tuple[int, int]:
-    """Where the list of members starts and ends; nowhere, if this is no zip."""
+    """Find where the list of members starts and ends. Both are 0 if this is no zip."""
     longest_tail = _END_64_BYTES + _LOCATOR_64_BYTES + _END_BYTES + _LONGEST_COMMENT
     offset = file.seek(max(0, file.seek(0, os.SEEK_END) - longest_tail))
     tail = file.read()

@@ -1,26 +1,27 @@
-"""A data set's files, from an archive or a folder, under tidy names. No name becomes a path."""
+"""Open a data set's archive or folder, and give its files tidy names. No name becomes a path."""
 
 import os
-import shutil
 import struct
-import tarfile
-import tempfile
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
+from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, TypeAlias
 
 from inkmoment import zips
-from inkmoment.errors import DatasetError, LimitError, UnreadableFileError
-from inkmoment.imaging.decode import read_file
+from inkmoment.datasets.files import (
+    DataFile,
+    DiskFile,
+    Files,
+    check_members,
+    check_unpacked_bytes,
+    too_many_members,
+)
+from inkmoment.datasets.tars import COMPRESSIONS, is_tar, open_tar
+from inkmoment.errors import DatasetError, UnreadableFileError
 from inkmoment.imaging.page import Limits
 from inkmoment.settings import Settings
 from inkmoment.text import path_text, tidy
-
-# From each file's name, with forward slashes, to a function that reads it within a byte limit.
-Files: TypeAlias = dict[str, Callable[[Limits], bytes]]
 
 NOTES = ".txt", ".md", ".csv", ".tsv", ".json", ".toml", ".xlsx", "readme", "license"
 _LITTER = {
@@ -32,56 +33,54 @@ _LITTER = {
     "system volume information",
 }
 LONE_FILE = "dataset"  # what a set of one file calls it
-_COMPRESSED = b"\x1f\x8b", b"BZh", b"\xfd7zXZ"
-_TAR_FAULTS = tarfile.TarError, EOFError, OSError, ValueError
 _UTF8_FLAG = 0x800
 _UNICODE_PATH_FIELD = 0x7075
 
 
+@dataclass(slots=True)
+class _ZipMember(DataFile):
+    archive: zipfile.ZipFile
+    member: zipfile.ZipInfo
+
+    def __call__(self, limits: Limits) -> bytes:
+        limits.check_bytes(self.member.file_size)
+        return self.first_bytes(self.member.file_size)
+
+    def first_bytes(self, count: int) -> bytes:
+        try:
+            return zips.unpack(self.archive, self.member, count)
+        except zips.FAULTS as error:
+            raise UnreadableFileError(f"It cannot be unpacked ({error}).") from error
+
+
 @contextmanager
 def open_files(path: Path, settings: Settings) -> Iterator[Files]:
+    """Give the files of a folder, a tar, a zip or a lone file, less any litter."""
     if path.is_dir():
-        yield _without_litter(_folder_files(path))
-        return
-    if not path.is_file():
+        yield _tidied(_folder_files(path), settings)
+    elif not path.is_file():
         raise DatasetError(f"There is no zip file or folder at {path}.")
-    if _is_tar(path):
-        with tempfile.TemporaryFile() as spool:
-            yield _without_litter(_tar_files(path, spool, settings))
-        return
-    if not (_starts_with(path, b"PK") or zipfile.is_zipfile(path)):
-        yield _lone_file(path)
-        return
-    if zips.has_more_members(path, settings.max_dataset_members):
-        raise _too_many_members(settings)
-    try:
-        archive = zipfile.ZipFile(path)
-    except zips.FAULTS as error:
-        raise DatasetError(
-            f"The data set is not a whole zip file ({error}). Zip it again."
-        ) from error
-    with archive:
-        members = archive.infolist()
-        if len(members) > settings.max_dataset_members:
-            raise _too_many_members(settings)
-        if sum(member.file_size for member in members) > settings.max_dataset_unpacked_bytes:
-            raise _too_many_bytes(settings)
-        if any(member.flag_bits & 1 for member in members):
-            raise DatasetError("The zip file is encrypted. Zip it again without a password.")
-        named = zip(_names(members), members, strict=True)
-        yield _without_litter({name: partial(_unpack, archive, member) for name, member in named})
+    elif is_tar(path):
+        with open_tar(path, settings) as files:
+            yield _tidied(files, settings)
+    elif _starts_with(path, b"PK") or zipfile.is_zipfile(path):
+        with _open_zip(path, settings) as archive:
+            yield _tidied(_zip_files(archive, settings), settings)
+    else:
+        yield _tidied(_lone_file(path), settings)
 
 
 def is_smaller_than(path: Path, size: int) -> bool:
-    """Both as it is and unpacked."""
+    """Tell whether a set surely has fewer bytes than this, both as it is and unpacked."""
     if path.stat().st_size >= size:
         return False
     try:
         with zipfile.ZipFile(path) as archive:
             members = archive.infolist()
     except zips.FAULTS:
-        return not _starts_with(path, *_COMPRESSED)
-    is_nested = any(own.filename.lower().endswith((".gz", ".npz", ".xlsx")) for own in members)
+        return not _starts_with(path, *COMPRESSIONS)
+    names = (member.filename.lower() for member in members)
+    is_nested = any(name.endswith((".gz", ".npz", ".xlsx")) for name in names)
     return not is_nested and sum(member.file_size for member in members) < size
 
 
@@ -90,101 +89,66 @@ def tidy_name(name: str) -> str:
     return "/".join(part for part in parts if part)
 
 
+def is_litter(part: str) -> bool:
+    return part.lower() in _LITTER or (part.startswith(".") and part != "..")
+
+
 def _starts_with(path: Path, *marks: bytes) -> bool:
     with path.open("rb") as file:
         return file.read(8).startswith(marks)
 
 
-def _is_tar(path: Path) -> bool:
-    try:
-        with tarfile.open(path, "r|*") as archive:
-            return archive.next() is not None
-    except _TAR_FAULTS:
-        return False
-
-
-def _tar_files(path: Path, spool: IO[bytes], settings: Settings) -> Files:
-    """A tar can only be read from start to end, so its files are copied to `spool`."""
-    files: Files = {}
-    try:
-        with tarfile.open(path, "r|*", errors="replace") as archive:
-            for count, member in enumerate(archive, 1):
-                if count > settings.max_dataset_members:
-                    raise _too_many_members(settings)
-                if member.offset_data + member.size > settings.max_dataset_unpacked_bytes:
-                    raise _too_many_bytes(settings)
-                is_plain = member.isfile() and not member.issparse()
-                if is_plain and (file := archive.extractfile(member)):
-                    files[member.name] = partial(_spooled, spool, spool.tell(), member.size)
-                    shutil.copyfileobj(file, spool)
-    except _TAR_FAULTS as error:
-        raise DatasetError(f"Cannot unpack the tar file ({error}). Pack it again.") from error
-    return files
-
-
-def _spooled(spool: IO[bytes], start: int, size: int, limits: Limits) -> bytes:
-    limits.check_bytes(size)
-    spool.seek(start)
-    return spool.read(size)
-
-
-def _lone_file(path: Path) -> Files:
-    """Such as a .cdb. An upload has lost its name, and IDX has its labels in a second file."""
+def _lone_file(path: Path) -> dict[str, DataFile]:
+    """Give a set of one file, such as a .cdb. IDX has its labels in a second file beside it."""
     labels = path.with_name(path.name.replace("images", "labels").replace("idx3", "idx1"))
     if labels != path and labels.is_file():
-        return {own.name: partial(read_file, own) for own in (path, labels)}
-    return {LONE_FILE: partial(read_file, path)}
+        return {file.name: DiskFile(file) for file in (path, labels)}
+    return {LONE_FILE: DiskFile(path)}
 
 
-def _folder_files(root: Path) -> Files:
+def _folder_files(root: Path) -> dict[str, DataFile]:
     paths = (
         Path(folder, name) for folder, _, names in os.walk(root, followlinks=True) for name in names
     )
     return {
-        path_text(path.relative_to(root).as_posix()): partial(read_file, path)
+        path_text(path.relative_to(root).as_posix()): DiskFile(path)
         for path in paths
         if path.is_file()
     }
 
 
-def is_litter(part: str) -> bool:
-    return part.lower() in _LITTER or (part.startswith(".") and part != "..")
-
-
-def _without_litter(files: Files) -> Files:
-    tidied = {
-        tidy_name(name): read
-        for name, read in sorted(files.items())
-        if not name.endswith(("/", "\\"))
-    }
-    return {
-        name: read
-        for name, read in tidied.items()
-        if name and not any(map(is_litter, name.split("/")))
-    }
-
-
-def _too_many_members(settings: Settings) -> LimitError:
-    return LimitError(
-        "The archive has too many members", settings.max_dataset_members, "max_dataset_members"
+def _tidied(found: Mapping[str, DataFile], settings: Settings) -> Files:
+    named = ((tidy_name(name), found[name]) for name in sorted(found) if name[-1:] not in "/\\")
+    files = Files(
+        (name, file) for name, file in named if name and not any(map(is_litter, name.split("/")))
     )
+    files.transpose = settings.transpose_arrays
+    return files
 
 
-def _too_many_bytes(settings: Settings) -> LimitError:
-    limit = settings.max_dataset_unpacked_bytes
-    return LimitError("The archive unpacks to too many bytes", limit, "max_dataset_unpacked_bytes")
-
-
-def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo, limits: Limits) -> bytes:
-    limits.check_bytes(member.file_size)
+def _open_zip(path: Path, settings: Settings) -> zipfile.ZipFile:
+    if zips.has_more_members(path, settings.max_dataset_members):
+        raise too_many_members(settings)
     try:
-        return zips.unpack(archive, member)
+        return zipfile.ZipFile(path)
     except zips.FAULTS as error:
-        raise UnreadableFileError(f"It cannot be unpacked ({error}).") from error
+        raise DatasetError(
+            f"The data set is not a whole zip file ({error}). Zip it again."
+        ) from error
+
+
+def _zip_files(archive: zipfile.ZipFile, settings: Settings) -> dict[str, DataFile]:
+    members = archive.infolist()
+    check_members(len(members), settings)
+    check_unpacked_bytes(sum(member.file_size for member in members), settings)
+    if any(member.flag_bits & 1 for member in members):
+        raise DatasetError("The zip file is encrypted. Zip it again without a password.")
+    named = zip(_names(members), members, strict=True)
+    return {name: _ZipMember(archive, member) for name, member in named}
 
 
 def _names(members: list[zipfile.ZipInfo]) -> list[str]:
-    """Many tools write names in UTF-8 or a Windows code page without saying so."""
+    """Decode the names. Many tools write UTF-8 or a Windows code page without saying so."""
     names = [_declared_name(member) for member in members]
     raw = [
         m.orig_filename.encode("cp437")

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import get_args
 
 from inkmoment.arrays import Pixels
-from inkmoment.datasets.archive import Files, open_files
+from inkmoment.datasets.archive import open_files
 from inkmoment.datasets.entries import Entry
+from inkmoment.datasets.files import Files
 from inkmoment.datasets.listing import (
     Contents,
     Needs,

@@ -6,13 +6,14 @@ from contextlib import suppress
 from functools import cached_property
 from itertools import chain, islice
 
-from inkmoment.columns import cell_at
-from inkmoment.datasets.archive import Files, tidy_name
+from inkmoment.columns import cell_at, plain_title
+from inkmoment.datasets.archive import tidy_name
 from inkmoment.datasets.entries import Entry, speaks_of_tests
+from inkmoment.datasets.files import Files
 from inkmoment.errors import DatasetError, LimitError, UnreadableFileError
 from inkmoment.imaging.page import Limits
 from inkmoment.tables import Row, TableError, read_rows, unescaped
-from inkmoment.workbooks import Workbook, is_workbook
+from inkmoment.workbooks import ListTable, is_workbook, open_table
 
 _USUAL = "labels.csv", "labels.xlsx"
 _SUFFIXES = ".csv", ".tsv", ".txt", ".xlsx"
@@ -33,32 +34,39 @@ _TITLES = {
     "writer": "writer,writer id,نویسنده,الکاتب,کاتب",
     "form": "form",
 }
-_ALIKE = str.maketrans("يك_\u200c", "یک  ")
 
 
-def from_tables(files: Files, parts: Collection[str]) -> tuple[list[Entry], list[str]] | None:
-    """With the tables' names; None if no table lists the images. `parts` are a form's fields."""
+def from_tables(files: Files, parts: Collection[str]) -> tuple[list[Entry], str] | None:
+    """List the images that tables name, with a note on those tables, or give None if none does.
+
+    `parts` are the names of a form's fields.
+    """
     finder, most = _Finder(files), len(files) + _SPARE_LINES
+    warnings: list[str] = []
     for usual in _USUAL:
         if tables := _outermost([n for n in files if posixpath.basename(n).lower() == usual]):
             entries: list[Entry] = []
             for table in tables:
-                entries += _read(table, files, finder, parts, most - len(entries), tables)
-            return entries, tables
+                entries += _read(table, files, finder, parts, most - len(entries), tables, warnings)
+            return entries, _note(tables, warnings)
     others = [name for name in files if name.lower().endswith(_SUFFIXES)]
     others = [name for name in others if "submission" not in name.lower()]
     others = sorted(others, key=lambda name: name.count("/"))[:_MOST_TABLES]
     tables = [name for name in others if _lists_images(name, files, finder, parts)]
     by_file: dict[str, Entry] = {}
     for table in tables:
-        for entry in _read(table, files, finder, parts, most - len(by_file), tables):
+        for entry in _read(table, files, finder, parts, most - len(by_file), tables, warnings):
             if by_file.setdefault(entry.file, entry).label != entry.label:
                 raise DatasetError(
                     f"{table} and another table give {entry.file!r} different labels. Name the"
                     " right one labels.csv."
                 )
             by_file[entry.file].is_test |= entry.is_test
-    return (list(by_file.values()), tables) if tables else None
+    return (list(by_file.values()), _note(tables, warnings)) if tables else None
+
+
+def _note(tables: list[str], warnings: list[str]) -> str:
+    return " ".join([f"The labels are from {', '.join(tables[:5])}.", *warnings[:5]])
 
 
 def _outermost(names: list[str]) -> list[str]:
@@ -66,14 +74,19 @@ def _outermost(names: list[str]) -> list[str]:
     return [name for name in names if name.count("/") == depth]
 
 
-def _rows(table: str, files: Files, most: int | None = None) -> Iterator[Row]:
-    data = files[table](_TABLE_LIMITS)
-    return islice(Workbook(data).rows(), most) if is_workbook(data) else read_rows(data, most)
+def _opened(table: str, files: Files, finder: "_Finder", most: int | None = None) -> ListTable:
+    """Open the table. Of a workbook, that is the sheet which names the set's files."""
+    data, folder = files[table](_TABLE_LIMITS), posixpath.dirname(table)
+    if not is_workbook(data):
+        return ListTable(read_rows(data, most), None)
+    sheet = open_table(data, None, lambda cells: any(finder.find(cell, folder) for cell in cells))
+    sheet.rows = islice(sheet.rows, most)
+    return sheet
 
 
 def _lists_images(table: str, files: Files, finder: "_Finder", parts: Collection[str]) -> bool:
     with suppress(DatasetError, LimitError, TableError, UnreadableFileError):
-        rows = [cells for _, cells in islice(_rows(table, files), 2 * _PREAMBLE)]
+        rows = [cells for _, cells in islice(_opened(table, files, finder).rows, 2 * _PREAMBLE)]
         start, places = _header(table, rows[:_PREAMBLE], finder, parts)
         folder = posixpath.dirname(table)
         return any(finder.find(cell_at(cells, places["file"]), folder) for cells in rows[start:])
@@ -87,9 +100,13 @@ def _read(
     parts: Collection[str],
     most: int,
     tables: list[str],
+    warnings: list[str],
 ) -> list[Entry]:
+    """List the images of one of the `tables`, and add to `warnings` what is amiss with it."""
     try:
-        entries = _from_rows(table, _rows(table, files, most), finder, parts)
+        opened = _opened(table, files, finder, most)
+        entries = _from_rows(table, opened.rows, finder, parts)
+        warnings += opened.warnings
     except LimitError as error:
         raise DatasetError(
             f"{table} is larger than {_TABLE_LIMITS.max_image_bytes:,} bytes."
@@ -149,14 +166,14 @@ def _lost_characters(label: str) -> bool:
 def _header(
     table: str, rows: list[list[str]], finder: "_Finder", parts: Collection[str]
 ) -> tuple[int, dict[str, int]]:
-    """The number of rows up to and including the header, and the place of each known column."""
+    """Count the rows up to and including the header, and give the place of each known column."""
     best: dict[str, int] = {}
     for count, cells in enumerate(rows, 1):
-        titles = [cell.lower().translate(_ALIKE) * (cell not in parts) for cell in cells]
+        titles = [plain_title(cell) * (cell not in parts) for cell in cells]
         places = {
             name: titles.index(word)
             for name, words in _TITLES.items()
-            for word in reversed(words.split(","))
+            for word in reversed(plain_title(words).split(","))
             if word in titles
         }
         if "file" in places and (set(parts) & set(cells) if parts else "label" in places):
@@ -180,7 +197,7 @@ def _by_contents(
     if not rows or any(len(cells) != 2 for cells in rows):
         return None
     found = [[finder.find(cells[place], folder) for cells in rows] for place in (0, 1)]
-    counts = [len(set(own) - {None}) for own in found]
+    counts = [len(set(names) - {None}) for names in found]
     place = counts.index(max(counts))
     if 2 * counts[place] < len(rows) or counts[0] == counts[1]:
         return None
@@ -224,7 +241,7 @@ class _Finder:
 
 
 def _index(files: Iterable[tuple[str, str]]) -> dict[str, str | None]:
-    """From each ending of the paths to their file; None for one that several share."""
+    """Map each ending of the paths to their file, or to None if several files share it."""
     found: dict[str, str | None] = {}
     for path, name in files:
         for ending in _endings(path):

@@ -1,4 +1,4 @@
-"""Which file has which label, however a data set says so; and whether that is enough."""
+"""Find each file's label, however a data set gives it, and check that the labels are enough."""
 
 import re
 import unicodedata
@@ -7,11 +7,13 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from inkmoment.datasets.archive import LONE_FILE, Files
+from inkmoment.datasets.archive import LONE_FILE
 from inkmoment.datasets.entries import Entry
+from inkmoment.datasets.files import Files
 from inkmoment.datasets.folders import from_folders
 from inkmoment.datasets.label_tables import from_tables
 from inkmoment.datasets.packs import from_packs
+from inkmoment.datasets.pictures import Preview, StackedPicture, previews
 from inkmoment.errors import DatasetError
 
 # Of a set in two parts, one learns from the first and is measured on the second.
@@ -28,26 +30,30 @@ _AS_A_FLOAT = re.compile(r"\d+\.0")
 
 @dataclass
 class Contents:
-    """What was found in a data set. `labels` counts the images of the commonest hundred."""
+    """What was found in a data set. `labels` counts the images of the commonest hundred.
+    Where the set is made of arrays, `pictures` shows a few as they will be read."""
 
     images: int
     distinct_labels: int
     labels: dict[str, int]
     writers: int
     notes: list[str] = field(default_factory=list)
+    pictures: list[Preview] = field(default_factory=list)
 
 
 @dataclass
 class Listing:
     entries: list[Entry]
     notes: list[str]
+    files: Files
 
     def contents(self) -> Contents:
         counts = Counter(entry.label for entry in self.entries if entry.label)
         images = sum(bool(entry.label or entry.parts) for entry in self.entries)
         writers = len({entry.writer for entry in self.entries} - {""})
         shown = dict(sorted(counts.most_common(_MOST_SHOWN)))
-        return Contents(images, len(counts), shown, writers, self.notes)
+        pictures = previews(self.entries, self.files)
+        return Contents(images, len(counts), shown, writers, self.notes, pictures)
 
 
 def list_entries(files: Files) -> list[Entry]:
@@ -55,11 +61,12 @@ def list_entries(files: Files) -> list[Entry]:
 
 
 def listing_of(files: Files, purpose: Purpose = "learning", parts: Collection[str] = ()) -> Listing:
-    """`parts` names a form's fields, whose labels stand in columns of those names."""
-    if not parts and (entries := from_packs(files)):
-        note = "The images and labels were unpacked from arrays."
-    elif listed := from_tables(files, parts):
-        entries, note = listed[0], f"The labels are from {', '.join(listed[1][:5])}."
+    """List the images that serve the purpose.
+
+    `parts` names a form's fields, whose labels stand in columns of those names.
+    """
+    if listed := (None if parts else from_packs(files)) or from_tables(files, parts):
+        entries, note = listed
     else:
         entries, note = [] if parts else from_folders(files), "The labels are the folders' names."
     if not entries and list(files) == [LONE_FILE]:
@@ -73,8 +80,10 @@ def listing_of(files: Files, purpose: Purpose = "learning", parts: Collection[st
             if not parts
             else "List the forms in labels.csv, with a column 'file' and one for each field."
         )
+    if files.transpose and not isinstance(files.get(entries[0].file), StackedPicture):
+        raise DatasetError("The option 'transpose' is for arrays, and this set has image files.")
     _tidy_labels(entries)
-    return _for_purpose(Listing(entries, [note]), purpose)
+    return _for_purpose(Listing(entries, [note], files), purpose)
 
 
 def _tidy_labels(entries: list[Entry]) -> None:
@@ -94,13 +103,15 @@ def _for_purpose(listing: Listing, purpose: Purpose) -> Listing:
     tests, rest = (
         [entry for entry in listing.entries if entry.is_test == wanted] for wanted in (True, False)
     )
-    has_tests, has_rest = (any(own.label or own.parts for own in each) for each in (tests, rest))
+    has_tests, has_rest = (
+        any(entry.label or entry.parts for entry in part) for part in (tests, rest)
+    )
     if purpose == "measuring" and has_tests and has_rest:
         note = f"Only its test part is measured, and not the other {len(rest):,} images."
-        return Listing(tests, [*listing.notes, note])
+        return Listing(tests, [*listing.notes, note], listing.files)
     if tests and has_rest:
         note = f"Its test part, of {len(tests):,} images, is left out."
-        return Listing(rest, [*listing.notes, note])
+        return Listing(rest, [*listing.notes, note], listing.files)
     return listing
 
 
@@ -114,12 +125,12 @@ def check_labels(labels: list[str], needs: Needs) -> None:
 
 
 def is_a_number(label: str) -> bool:
-    """Of several digits, perhaps in groups."""
+    """Tell a label of several digits, which may be written in groups."""
     return sum(map(str.isdecimal, label)) > 1 and not any(map(str.isalpha, label))
 
 
 def are_fields(labels: list[str]) -> bool:
-    """A short number with many images, such as 10, is a label of its own."""
+    """Tell whether the images show whole numbers. A short, frequent one, such as 10, is a class."""
     counts = Counter(filter(is_a_number, labels))
     return any(len(label) > 3 or count < FEWEST_IMAGES for label, count in counts.items())
 
