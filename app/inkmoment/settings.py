@@ -78,6 +78,12 @@ class Settings(BaseSettings):
         )
         return self.max_working_bytes or round(_WORKING_BYTES * max(1, growth))
 
+    def transposing(self, transpose: bool | None) -> Self:
+        """Give the settings for a data set whose option `transpose` has this value, or none."""
+        if transpose is None:
+            return self
+        return self.model_copy(update={"transpose_arrays": transpose})
+
     @model_validator(mode="after")
     def _read_secret_files(self) -> Self:
         self.admin_token = self.admin_token or _secret(self.admin_token_file, "ADMIN_TOKEN_FILE")

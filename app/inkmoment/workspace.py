@@ -184,11 +184,13 @@ class Workspace:
         base: File | None = None,
         activate: bool | None = None,
         out: File | None = None,
+        transpose: bool | None = None,
     ) -> dict[str, Any]:
         """Train on `dataset`, by a `recipe` (a name or a file) or by adapting the model `base`.
 
         The model becomes the next version of `name`, or the file `out`. It is served unless it
         is near chance, or worse than the version in service; `activate` overrules that.
+        `transpose` swaps the rows and columns of the pictures in a set of arrays.
         Gives `name`, `version` and `report`.
 
         >>> Workspace().train("scans", "mine", base="persian-digits")["version"]  # doctest: +SKIP
@@ -196,7 +198,7 @@ class Workspace:
         """
         start = load_version(base, self._settings) if base else None
         plan = plan_for(find_recipe(recipe) if recipe else None, start)
-        return self._make(plan, dataset, name, activate, out)
+        return self._make(plan, dataset, name, activate, out, transpose)
 
     def calibrate(
         self,
@@ -206,23 +208,32 @@ class Workspace:
         *,
         activate: bool | None = None,
         out: File | None = None,
+        transpose: bool | None = None,
     ) -> dict[str, Any]:
         """As `train`, for a version with the weights of `base` and thresholds from `dataset`, which
-        holds characters, fields or words. `name` is by default the base's, and `activate` and `out`
-        are as there.
+        holds characters, fields or words. `name` is by default the base's, and `activate`, `out`
+        and `transpose` are as there.
 
         >>> Workspace().calibrate("keyed.zip", "persian-digits")["version"]  # doctest: +SKIP
         '2'
         """
         start = load_version(base, self._settings)
         name = name or (None if out else start.name)
-        return self._make(plan_for(None, start, calibrates=True), dataset, name, activate, out)
+        plan = plan_for(None, start, calibrates=True)
+        return self._make(plan, dataset, name, activate, out, transpose)
 
     def evaluate(
-        self, dataset: File, reader: Reader[Any, Any], report: File | None = None, **options: Any
+        self,
+        dataset: File,
+        reader: Reader[Any, Any],
+        report: File | None = None,
+        *,
+        transpose: bool | None = None,
+        **options: Any,
     ) -> dict[str, Any]:
         """The figures of any `reader` on `dataset`, under the `options` of its `recognize`. They
-        are also written to the folder `report`, as index.html and report.json.
+        are also written to the folder `report`, as index.html and report.json. `transpose` is as in
+        `train`.
 
         >>> figures = Workspace().evaluate("codes.zip", FieldReader.load())  # doctest: +SKIP
         """
@@ -233,9 +244,8 @@ class Workspace:
             )
         if report:
             Path(report).mkdir(parents=True, exist_ok=True)
-        evaluation, figures = measure(
-            reader, parsed, path, self._settings, self._progress, self._show
-        )
+        settings = self._settings.transposing(transpose)
+        evaluation, figures = measure(reader, parsed, path, settings, self._progress, self._show)
         summary = {"model": reader.name, "version": reader.version} | figures
         if report:
             title = f"{reader.name}@{reader.version} on {path.name}"
@@ -249,8 +259,9 @@ class Workspace:
         name: str | None,
         activate: bool | None,
         out: File | None,
+        transpose: bool | None,
     ) -> dict[str, Any]:
-        settings, store = self._settings, self._store
+        settings, store = self._settings.transposing(transpose), self._store
         path, file = (None if own is None else Path(own) for own in (dataset, out))
         self._check_destination(name, file)
         if path:

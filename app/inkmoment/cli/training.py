@@ -36,6 +36,9 @@ Activate = Annotated[
     bool | None,
     typer.Option(help="By default it is served, unless it is near chance, or is worse."),
 ]
+Transpose = Annotated[
+    bool | None, typer.Option(help="Swap the rows and columns of the pictures in a set of arrays.")
+]
 
 
 def train(
@@ -51,6 +54,7 @@ def train(
         str | None, typer.Option(help="A model to adapt, in place of a recipe.")
     ] = None,
     activate: Activate = None,
+    transpose: Transpose = None,
     processes: Processes = 1,
     as_json: AsJson = False,
 ) -> None:
@@ -59,7 +63,9 @@ def train(
     Example: inkmoment train scans.zip --name my-digits --base persian-digits
     """
     with _working(processes, as_json) as workspace:
-        made = workspace.train(dataset, name, recipe=recipe, base=base, activate=activate, out=out)
+        made = workspace.train(
+            dataset, name, recipe=recipe, base=base, activate=activate, out=out, transpose=transpose
+        )
     heading = f"Held out {'by writer' if made['report']['by_writer'] else 'at random'}:"
     if made["report"].get("fields"):
         heading = f"The digits were cut from {made['report']['fields']:,} fields. {heading}"
@@ -74,6 +80,7 @@ def calibrate(
     name: Name = None,
     out: Out = None,
     activate: Activate = None,
+    transpose: Transpose = None,
     processes: Processes = 1,
     as_json: AsJson = False,
 ) -> None:
@@ -85,7 +92,9 @@ def calibrate(
 
     base = base or load_settings().default_model
     with _working(processes, as_json) as workspace:
-        made = workspace.calibrate(dataset, base, name, activate=activate, out=out)
+        made = workspace.calibrate(
+            dataset, base, name, activate=activate, out=out, transpose=transpose
+        )
     heading = f"Calibrated for {' and '.join(made['report']['calibrated_for'])}. On the same set:"
     _print_made(made, heading, out, as_json)
 
@@ -108,6 +117,7 @@ def evaluate(
     report: Annotated[
         Path | None, typer.Option(help="Write index.html and report.json to this folder.")
     ] = None,
+    transpose: Transpose = None,
     processes: Processes = 1,
     as_json: AsJson = False,
 ) -> None:
@@ -122,7 +132,7 @@ def evaluate(
     reader = readers.load_reader(readers.chosen(model, field, text, envelope, template))
     readers.check_flags(reader, values)
     with _working(processes, as_json) as workspace:
-        summary = workspace.evaluate(dataset, reader, report, **values)
+        summary = workspace.evaluate(dataset, reader, report, transpose=transpose, **values)
     if as_json:
         print_json(summary)
         return
@@ -133,13 +143,17 @@ def evaluate(
 
 @contextmanager
 def _working(processes: int, as_json: bool) -> Iterator["Workspace"]:
+    from inkmoment.cli.previews import drawn
     from inkmoment.parallel import workers
     from inkmoment.settings import load_settings
     from inkmoment.workspace import Workspace
 
     def show(contents: "Contents") -> None:
         if sys.stderr.isatty() or not as_json:
-            print(printable(_described(contents)), file=sys.stderr if as_json else None, flush=True)
+            lines = [_described(contents), *drawn(contents.pictures).splitlines()]
+            print(
+                *map(printable, lines), sep="\n", file=sys.stderr if as_json else None, flush=True
+            )
 
     with workers(load_settings().dask_scheduler, processes), progress_bar() as progress:
         yield Workspace(progress, show)

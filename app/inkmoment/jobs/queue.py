@@ -50,6 +50,7 @@ class Job(BaseModel):
     calibrates: bool = Field(default=False, description="It keeps the weights of its `base`.")
     activate: bool = True
     insists: bool = Field(default=False, description="`activate` was asked for outright.")
+    transpose: bool | None = Field(default=None, description="As it was asked for, if it was.")
     contents: Contents | None = None
     version: str | None = None
     report: dict[str, Any] | None = None

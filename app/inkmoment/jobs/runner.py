@@ -79,7 +79,8 @@ class Runner:
         )
         with workers(self._settings.dask_scheduler):
             path = self._jobs.dataset(job)
-            model, report = carry_out(plan, path, job.name, self._settings, self._note)
+            settings = self._settings.transposing(job.transpose)
+            model, report = carry_out(plan, path, job.name, settings, self._note)
         wish = job.activate if job.insists or not job.activate else None
         return dump_model(model), report | activation(report, wish)
 

@@ -36,8 +36,12 @@ _FIELDS = {
         "type": "boolean",
         "description": "By default it is served, unless it is near chance, or is worse.",
     },
+    "transpose": {
+        "type": "boolean",
+        "description": "Swap the rows and columns of an array's pictures. See `contents.pictures`.",
+    },
 }
-_TO_CALIBRATE = {name: _FIELDS[name] for name in ("dataset", "name", "activate")} | {
+_TO_CALIBRATE = {name: _FIELDS[name] for name in ("dataset", "name", "activate", "transpose")} | {
     "base": {"type": "string", "description": "The model whose weights it keeps."}
 }
 _FAULTS = documented(400, 404, 408, 413, 415, 503, 507)
@@ -48,12 +52,14 @@ class _TrainForm(Options):
     recipe: str | None = None
     base: str | None = None
     activate: bool | None = None
+    transpose: bool | None = None
 
 
 class _CalibrateForm(Options):
     base: str
     name: str | None = None
     activate: bool | None = None
+    transpose: bool | None = None
 
 
 @dataclass
@@ -95,7 +101,7 @@ async def _submit(
         names = tuple(form.model_fields)
         fields = await save_form(request, settings, "max_dataset_bytes", path, "dataset", names)
         job, needs = await asyncio.to_thread(_job_of, worker, form.parse(fields))
-        job.contents = await check_dataset(path, settings, needs)
+        job.contents = await check_dataset(path, settings.transposing(job.transpose), needs)
         await asyncio.to_thread(worker.jobs.submit, job, path, most)
     response.headers["Location"] = f"{settings.root_path.rstrip('/')}/admin/jobs/{job.id}"
     return job
@@ -115,6 +121,7 @@ def _job_of(worker: Worker, form: _TrainForm | _CalibrateForm) -> tuple[Job, Nee
         calibrates=calibrates,
         activate=form.activate is not False,
         insists=form.activate is True,
+        transpose=form.transpose,
     )
     return job, plan.needs
 
