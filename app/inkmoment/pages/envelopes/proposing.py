@@ -57,6 +57,8 @@ def propose(
 def _scores(model: Model, marks: list[Piece]) -> list[tuple[float, float, float]]:
     """The chance that each is a digit, that of the likeliest, and that it stands upright."""
     read_pieces(model, marks, look_again=False)
+    if not model.manifest.has_turned:  # It cannot tell, and even odds would count against the run.
+        return [(sum(mark.shape), max(mark.shape), 1) for mark in marks]
     return [(sum(own.shape), max(own.shape), 1 / (1 + 2 ** min(30, own.turned))) for own in marks]
 
 
