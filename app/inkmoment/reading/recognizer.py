@@ -10,6 +10,7 @@ import numpy as np
 
 from inkmoment.arrays import Bools
 from inkmoment.imaging.decode import ImageInput
+from inkmoment.imaging.page import Page
 from inkmoment.ink.character import Ink, Sight, ink_or_sight, inks_in
 from inkmoment.ink.geometry import components
 from inkmoment.model.file import AnyModel
@@ -20,6 +21,7 @@ from inkmoment.reading.options import GlyphOptions
 from inkmoment.reading.reader import Reader
 from inkmoment.reading.results import Alternative, Rejection, Result
 from inkmoment.reading.versions import Version, load_version, not_of_characters
+from inkmoment.reading.whole_pages import READ_AS_A_PAGE, may_be_a_whole_page
 from inkmoment.settings import load_settings
 from inkmoment.text import are_text
 
@@ -113,9 +115,12 @@ class Recognizer(Version[Model], Reader[GlyphOptions, Result]):
         self._rules(options)  # A bad option is refused before any work.
         results: list[Result] = []
         remaining, is_text = iter(items), are_text(self.labels)
-        look = partial(ink_or_sight, is_text=is_text)
+        look = partial(_ink_or_hint, is_text=is_text)
         while True:
             outcomes, seen = examine(islice(remaining, _BATCH), Result, look)
+            for result, finding in seen:
+                if isinstance(finding, str):
+                    result.hint = finding
             found = [(result, own) for result, own in seen if isinstance(own, Ink)]
             if left := [(result, own) for result, own in seen if isinstance(own, Sight)]:
                 inks = inks_in([own for _, own in left], is_text)
@@ -169,6 +174,12 @@ class Recognizer(Version[Model], Reader[GlyphOptions, Result]):
                 result.text = self.labels[best]
                 result.ascii = model.ascii[best]
                 result.form = model.form(beliefs.classes[row], best)
+
+
+def _ink_or_hint(page: Page, is_text: bool) -> Ink | Sight | str | None:
+    """Where no character is found on a page that is full of marks, give a hint in its place."""
+    found = ink_or_sight(page, is_text)
+    return READ_AS_A_PAGE if found is None and may_be_a_whole_page(page) else found
 
 
 def served(model: AnyModel, name: str, version: str) -> Version[AnyModel]:
