@@ -6,6 +6,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urlencode
 
 import httpx
 import numpy as np
@@ -14,6 +15,7 @@ import pytest
 from tests import scans
 from tests.samples import digit_png
 from tests.servers import ADMIN, Server, free_port, urllib_refusal, wait_for
+from tests.words.samples import IMAGES
 
 ROOT = Path(__file__).parents[1]
 needs_nginx = pytest.mark.skipif(not shutil.which("nginx"), reason="nginx is not on the PATH")
@@ -109,6 +111,18 @@ def test_behind_nginx_an_early_refusal_reaches_urllib(tmp_path, keyed, path):
     with nginx_before(keyed, keyed, tmp_path) as client:
         problem = urllib_refusal(str(client.base_url.join(path)), bytes(20_000_000), {})
     assert problem["code"] == "unauthorised"
+
+
+@needs_nginx
+def test_nginx_passes_as_long_a_query_as_the_service_takes(tmp_path, server):
+    def read(url, word):
+        query = urlencode({"words": ",".join([word] * 1999 + ["شیراز"])})
+        return urllib_refusal(f"{url}?{query}", IMAGES["shiraz"], {})
+
+    with nginx_before(server, server, tmp_path) as client:
+        url = client.base_url.join("/recognize/text")
+        assert read(url, "ب" * 20)["results"][0]["text"] == "شیراز"
+        assert read(url, "ب" * 22) == read(f"{server.url}/recognize/text", "ب" * 22)
 
 
 def test_the_example_sorter_tells_why_a_large_image_was_refused(tmp_path, keyed):

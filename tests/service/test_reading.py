@@ -101,7 +101,7 @@ def test_one_bad_file_does_not_fail_the_rest(server):
             "damaged_image",
             "fetched",
         ),
-        ("/recognize", {"json": {"images": [ENCODED], "top": 1}}, 422, "bad_option", "top"),
+        ("/recognize", {"json": {"images": [ENCODED], "tip": 1}}, 422, "bad_option", "tip"),
         ("/recognize", {"content": b'{"images": ['}, 400, "bad_request", "JSON"),
         (
             "/recognize",

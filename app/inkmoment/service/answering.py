@@ -6,25 +6,27 @@ light, and otherwise in turns. A route says only how its items are read, and wha
 
 import asyncio
 import math
+import time
 from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from fastapi import Request, Response
 
 from inkmoment import heap
-from inkmoment.errors import AbandonedError
+from inkmoment.errors import AbandonedError, OptionError
 from inkmoment.imaging.decode import is_thumbnail
 from inkmoment.reading.batch import Item
 from inkmoment.service.capacity import Capacity, Ticket
 from inkmoment.service.delivery import PIECE, LongReply
 from inkmoment.service.demand import LIGHT_SECONDS, Demand
-from inkmoment.service.state import Worker
+from inkmoment.service.queries import AnyOptions, has_a_bad_value, parse_query
+from inkmoment.service.state import Worker, reading_worker
 from inkmoment.service.turns import Claim
-from inkmoment.service.uploads import Upload
+from inkmoment.service.uploads import Upload, may_hold_options
 
 Result = TypeVar("Result")
 
@@ -48,16 +50,43 @@ class Reading:
     deadline: float = math.inf
 
 
-async def answer(request: Request, worker: Worker, reading: Reading) -> Response:
+@dataclass(slots=True)
+class Call:
+    """`arrived` is a time on the clock of `time.monotonic`."""
+
+    request: Request
+    worker: Worker
+    arrived: float
+
+
+# A route's own part. It refuses bad options, and is called again if the body brings more.
+Prepare: TypeAlias = Callable[[Call, AnyOptions], Awaitable[Reading]]
+
+
+async def answer(
+    request: Request, kind: type[AnyOptions], prepare: Prepare[AnyOptions]
+) -> Response:
+    call = Call(request, worker := reading_worker(request), time.monotonic())
+    query, reading = request.scope["query_string"], None
+    try:  # A bad option is refused before the body is read, unless the body may mend it.
+        reading = await prepare(call, parse_query(kind, query))
+    except OptionError:
+        if not may_hold_options(request) or has_a_bad_value(kind, query):
+            raise
     with Ticket(worker.capacity) as ticket:
         upload = Upload(worker.limits, ticket, worker.settings)
-        await upload.receive(request)
-        if reading.read_thumbnail and is_thumbnail(upload.single()):
-            return await reading.read_thumbnail(upload.items(reading.stretch)[0])
-        work = _Work(worker.capacity, ticket, reading)
+        await upload.receive(request, kind)
+        work = _Work(worker.capacity, ticket)
         try:
+            if upload.is_json:
+                with _when_the_client_leaves(request, work.abandon):
+                    await work.run(upload.demand(), upload.parse_json)
+            if reading is None or upload.options:
+                reading = await prepare(call, parse_query(kind, query, upload.options))
+            if reading.read_thumbnail and is_thumbnail(upload.single()):
+                return await reading.read_thumbnail(upload.items(reading.stretch)[0])
             with _when_the_client_leaves(request, work.abandon):
-                reply = await work.reply_to(upload)
+                reply = await work.reply_to(upload, reading)
         except AbandonedError:
             return Response(status_code=_CLIENT_LEFT)
         if len(reply.body) <= PIECE:
@@ -70,37 +99,38 @@ async def answer(request: Request, worker: Worker, reading: Reading) -> Response
 class _Work:
     """One request's time on the threads."""
 
-    def __init__(self, capacity: Capacity, ticket: Ticket, reading: Reading) -> None:
-        self._capacity, self._ticket, self._reading = capacity, ticket, reading
-        self._claim = Claim()
+    def __init__(self, capacity: Capacity, ticket: Ticket) -> None:
+        self._capacity, self._ticket = capacity, ticket
+        self._claim, self._deadline = Claim(), math.inf
         self._takes_turns = False
 
-    async def reply_to(self, upload: Upload) -> Response:
-        begun = await self._run(upload.demand(), partial(self._begin, upload))
+    async def reply_to(self, upload: Upload, reading: Reading) -> Response:
+        self._deadline = reading.deadline
+        begun = await self.run(upload.demand(), partial(self._begin, upload, reading))
         if isinstance(begun, Response):
             return begun
         items, demand = begun
         for item in items:
             item.before_reading = partial(self._pause, demand.seconds / len(items))
-        return await self._run(demand, partial(self._reading.read, items))
+        return await self.run(demand, partial(reading.read, items))
 
     def abandon(self) -> None:
         self._capacity.heavy.abandon(self._claim)
 
-    def _begin(self, upload: Upload) -> Response | tuple[list[Item], Demand]:
+    def _begin(self, upload: Upload, reading: Reading) -> Response | tuple[list[Item], Demand]:
         """List the pages, and go straight on if they are light: most are, and a hand-over costs."""
         self._pause()
-        items = upload.items(self._reading.stretch, self._pause)
-        demand = self._reading.demand(items)
-        return self._reading.read(items) if demand.is_light else (items, demand)
+        items = upload.items(reading.stretch, self._pause)
+        demand = reading.demand(items)
+        return reading.read(items) if demand.is_light else (items, demand)
 
-    def _run(self, demand: Demand, step: Callable[[], Result]) -> Awaitable[Result]:
+    def run(self, demand: Demand, step: Callable[[], Result]) -> Awaitable[Result]:
         future: Future[Result]
         self._claim.check()
         self._takes_turns = not demand.is_light
         if self._takes_turns:
             self._ticket.admit(demand)
-            self._claim = Claim(demand.seconds, demand.memory, self._reading.deadline)
+            self._claim = Claim(demand.seconds, demand.memory, self._deadline)
             future = self._capacity.heavy.submit(self._claim, partial(_tidily, step, demand))
         else:
             if self._capacity.needs:  # Light requests add to the cache of bases too.

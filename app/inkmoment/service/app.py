@@ -38,8 +38,8 @@ from inkmoment.settings import Settings, load_settings
 
 _DESCRIPTION = (
     "Reads handwritten Persian, Arabic and Gurmukhi characters, words and postal codes from their"
-    " image moments. Options are query parameters, and an unknown one is refused. Errors are"
-    " RFC 9457 problem documents with a stable `code`."
+    " image moments. Options go in the query or the body, and an unknown one is refused."
+    " Errors are RFC 9457 problem documents with a stable `code`."
 )
 _SECURITY = {
     "adminToken": {"type": "http", "scheme": "bearer", "description": "INKMOMENT_ADMIN_TOKEN"},

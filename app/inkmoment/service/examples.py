@@ -17,13 +17,14 @@ IMAGE_BODY = {
     "description": (
         "PNG, JPEG, TIFF, BMP, GIF, WebP, PNM, JPEG 2000, HEIC, AVIF or PDF, told from the bytes."
         " Send a form, JSON, or one image as the raw body under any other content type."
+        " Any of the query's options may instead be a field of the form, or a key of the JSON."
     ),
     "content": {
         "multipart/form-data": {
             "schema": {
                 "type": "object",
                 "required": ["file"],
-                "additionalProperties": False,
+                "additionalProperties": True,
                 "properties": {
                     "file": {
                         "type": "array",
@@ -37,7 +38,7 @@ IMAGE_BODY = {
             "schema": {
                 "type": "object",
                 "required": ["images"],
-                "additionalProperties": False,
+                "additionalProperties": True,
                 "properties": {
                     "images": {
                         "type": "array",

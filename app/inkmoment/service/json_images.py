@@ -1,7 +1,8 @@
-"""Images sent as base64 in a JSON body."""
+"""A JSON body: its images, as base64, and any options beside them."""
 
 import base64
 import re
+from typing import Any
 
 import orjson
 
@@ -16,35 +17,28 @@ _WIDE_ESCAPE = re.compile(rb"\\u(?!00)")
 # Times the body's length: the parser's copy, the strings, and what they are decoded to. One
 # character beyond Latin-1 can make its whole string four times as large.
 _COPIES, _WIDE_COPIES = 3, 7
+_MOST_OPTION_VALUES = 8192  # which is well above the longest list of words
 
 
 def is_json(body: bytes) -> bool:
     return body[:64].lstrip(BOM + b" \t\r\n").startswith((b"{", b"["))
 
 
-def has_pdf(body: bytes) -> bool:
-    return base64.b64encode(b"%PD") in body
-
-
 def footprint(body: bytes) -> int:
-    """The most memory that `images_in` takes, beside the body."""
+    """The most memory that `contents_of` takes, beside the body."""
     is_narrow = body.isascii() and not _WIDE_ESCAPE.search(body)
     return len(body) * (_COPIES if is_narrow else _WIDE_COPIES)
 
 
-def images_in(body: bytes, limits: Limits) -> list[Named]:
+def contents_of(body: bytes, limits: Limits) -> tuple[list[Named], dict[str, Any]]:
+    """Give the images, and the other keys as options. One that is null counts as left out."""
     # Before millions of values are built. A data: URL has a comma of its own.
-    limits.check_images(sum(map(body.count, (b",", b"[", b"{"))) // 2 - 8)
+    limits.check_images((sum(map(body.count, (b",", b"[", b"{"))) - _MOST_OPTION_VALUES) // 2)
     try:
         document = orjson.loads(body)
     except orjson.JSONDecodeError as error:
         raise RequestError(f"The body is not valid JSON ({error.msg}). {_SHAPE}") from None
-    if isinstance(document, dict) and (unknown := document.keys() - {"images"}):
-        raise OptionError(
-            f"The JSON has an unknown field {min(unknown)[:80]!r}. Options go in the query"
-            f" string. {_SHAPE}"
-        )
-    images = document.get("images") if isinstance(document, dict) else None
+    images = document.pop("images", None) if isinstance(document, dict) else None
     if (
         not images
         or not isinstance(images, list)
@@ -52,7 +46,8 @@ def images_in(body: bytes, limits: Limits) -> list[Named]:
     ):
         raise OptionError(f"The JSON has no list of strings in 'images'. {_SHAPE}")
     limits.check_images(len(images))
-    return [(f"images[{place}]", _decoded(text)) for place, text in enumerate(images)]
+    files: list[Named] = [(f"images[{i}]", _decoded(text)) for i, text in enumerate(images)]
+    return files, {name: value for name, value in document.items() if value is not None}
 
 
 def _decoded(text: str) -> bytes | InkmomentError:

@@ -1,4 +1,4 @@
-"""uvicorn's HTTP/1.1, mended to read the body of a request that offers another protocol.
+"""uvicorn's HTTP/1.1, mended to take a long query, and a request that offers another protocol.
 
 Java's HttpClient and `curl --http2` send `Upgrade: h2c`. A server may ignore the offer, but
 httptools stops at the end of those headers, and uvicorn then drops the body. uvicorn's h11 protocol
@@ -10,6 +10,9 @@ from typing import Any
 from httptools import HttpParserUpgrade, HttpRequestParser
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
+LONGEST_QUERY = 2**18  # bytes, which hold 2,000 percent-encoded names of twenty letters
+_LONGEST_PARSED = 2**16 - 1  # bytes of a URL, since httptools keeps its offsets in 16 bits
+
 
 class Http1Protocol(HttpToolsProtocol):
     """Parses such a request a second time, without its offer."""
@@ -19,12 +22,20 @@ class Http1Protocol(HttpToolsProtocol):
         self._head_without_offer = b""
         self.parser = _Parser(self)
 
+    def on_url(self, url: bytes) -> None:
+        # Enough is kept to show that a query is too long, and no more.
+        self.url += url[: _LONGEST_PARSED + LONGEST_QUERY + 2 - len(self.url)]
+
     def on_headers_complete(self) -> None:
         # To httptools a CONNECT is an upgrade too, whatever its headers.
         if self.parser.should_upgrade() and (method := self.parser.get_method()) != b"CONNECT":
             lines = [b"%s %s HTTP/%s" % (method, self.url, self.parser.get_http_version().encode())]
             lines += [b"%s: %s" % header for header in self.headers if header[0] != b"upgrade"]
             self._head_without_offer = b"\r\n".join([*lines, b"", b""])
+        elif len(self.url) > _LONGEST_PARSED:
+            self.url, _, query = self.url.partition(b"?")
+            super().on_headers_complete()
+            self.scope["query_string"] = query  # The request's task has not begun yet.
         else:
             super().on_headers_complete()
 

@@ -1,11 +1,12 @@
-"""Options from the query string, and their description for OpenAPI."""
+"""Options from the query string and the body, and their description for OpenAPI."""
 
 import json
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, TypeVar
 from urllib.parse import parse_qs
 
-from pydantic import Field
+from pydantic import Field, ValidationError
 
 from inkmoment.errors import OptionError
 from inkmoment.fields.options import FieldOptions
@@ -28,6 +29,7 @@ _MODELS = Field(
     description=f"{_ABOUT_MODEL} List several, with commas, for mixed scripts of digits.",
 )
 _REGION = {"type": "string", "pattern": r"^\d+,\d+,[1-9]\d*,[1-9]\d*$"}
+_LONGEST_CACHED = 2**12  # bytes of a query
 _LISTS = ("only", "parts", "words")  # comma-separated, and may be repeated too
 
 
@@ -57,21 +59,57 @@ class TextQuery(ReadingQuery, TextOptions):
     )
 
 
-def parse_query(kind: type[AnyOptions], query: bytes) -> AnyOptions:
-    return _parsed(kind, query)  # type: ignore[return-value]
+def parse_query(
+    kind: type[AnyOptions], query: bytes, in_body: Mapping[str, Any] | None = None
+) -> AnyOptions:
+    """Parse the options of the query, together with any that came in the body."""
+    if not in_body and len(query) <= _LONGEST_CACHED:
+        return _cached(kind, query)  # type: ignore[return-value]
+    values = _values_in(kind, query)
+    for name, value in (in_body or {}).items():
+        if name in values:
+            raise OptionError(f"Option {name!r} is in both the query and the body. Give it once.")
+        is_bare = name == "order" and not isinstance(value, list)
+        values[name] = _joined(kind, name, [str(value)]) if is_bare else value
+    return kind.parse(values)
+
+
+def from_form(kind: type[Options], fields: Mapping[str, list[str]]) -> dict[str, Any]:
+    """Give the options in a form's text fields. A list may also have an entry on each line."""
+    values = {}
+    for name, texts in fields.items():
+        if name in _LISTS:
+            texts = [line for text in texts for line in text.strip().splitlines() or [""]]
+        values[name] = _joined(kind, name, texts)
+    return values
+
+
+def has_a_bad_value(kind: type[Options], query: bytes) -> bool:
+    """Tell whether the query has a fault that no further options could mend."""
+    try:
+        kind.model_validate(_values_in(kind, query))
+    except ValidationError as error:
+        return any(fault["loc"] and fault["type"] != "missing" for fault in error.errors())
+    return False
 
 
 @lru_cache(256)  # Clients repeat one query, and validating it costs a third of reading a glyph.
-def _parsed(kind: type[Options], query: bytes) -> Options:
-    values: dict[str, Any] = {}
-    for name, given in parse_qs(query.decode(errors="replace"), keep_blank_values=True).items():
-        if name == "order" and kind is ReconstructionOptions:
-            values[name] = ",".join(given).split(",")
-        elif len(given) > 1 and name not in _LISTS:
-            raise OptionError(f"Option {name[:80]!r} is given {len(given)} times. Give it once.")
-        else:
-            values[name] = ",".join(given)
-    return kind.parse(values)
+def _cached(kind: type[Options], query: bytes) -> Options:
+    return kind.parse(_values_in(kind, query))
+
+
+def _values_in(kind: type[Options], query: bytes) -> dict[str, Any]:
+    texts = parse_qs(query.decode(errors="replace"), keep_blank_values=True)
+    return {name: _joined(kind, name, given) for name, given in texts.items()}
+
+
+def _joined(kind: type[Options], name: str, given: list[str]) -> str | list[str]:
+    """Make one value of all the texts that were given for an option."""
+    if name == "order" and kind is ReconstructionOptions:
+        return ",".join(given).split(",")
+    if len(given) > 1 and name not in _LISTS:
+        raise OptionError(f"Option {name[:80]!r} is given {len(given)} times. Give it once.")
+    return ",".join(given)
 
 
 def described(kind: type[Options]) -> list[dict[str, Any]]:

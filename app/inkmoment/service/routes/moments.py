@@ -1,6 +1,6 @@
 """The routes that give an image's moments, and rebuild it from them."""
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Response
 
 from inkmoment.errors import OptionError
 from inkmoment.reading import reconstruction
@@ -13,30 +13,26 @@ from inkmoment.reading.replies import (
     raise_if_all_failed,
 )
 from inkmoment.service import demand
-from inkmoment.service.answering import Reading, answer
+from inkmoment.service.answering import Call, Reading
 from inkmoment.service.examples import BINARY, BYTES
 from inkmoment.service.problems import documented
-from inkmoment.service.queries import parse_query
 from inkmoment.service.routes.reading import json_reply, route
-from inkmoment.service.state import reading_worker
 
 router = APIRouter(tags=["reading"], responses=documented(400, 401, 404, 408, 413, 415, 422, 503))
 
 
 @route(router, "/features", "Compute moments", FeatureOptions, Features)
-async def features(request: Request) -> Response:
+async def features(call: Call, options: FeatureOptions) -> Reading:
     """Gives each page's `values` in the order of `names`: by n, then by m from 0."""
-    worker = reading_worker(request)
-    options = parse_query(FeatureOptions, request.scope["query_string"])
+    worker = call.worker
     model = None if options.model is None else (await worker.recognizer(options.model)).model
-    reading = Reading(
+    return Reading(
         lambda items: demand.of_features(items, options, model, worker.settings),
         lambda items: json_reply(
             Features(*extract_features(items, options, model, worker.settings))
         ),
         stretch=options.preprocess,
     )
-    return await answer(request, worker, reading)
 
 
 @route(
@@ -47,13 +43,12 @@ async def features(request: Request) -> Response:
     Reconstructions,
     **{"image/png": {"schema": BINARY}, BYTES: {"schema": BINARY}},
 )
-async def reconstruct(request: Request) -> Response:
+async def reconstruct(call: Call, options: ReconstructionOptions) -> Reading:
     """Answers one image with a PNG; with `format=json`, a batch with images and their errors.
 
     The JSON is a `Reconstructions`. With `Accept: application/octet-stream`, either has that type.
     """
-    worker = reading_worker(request)
-    options = parse_query(ReconstructionOptions, request.scope["query_string"])
+    worker = call.worker
 
     def estimate(items: list[Item]) -> demand.Demand:
         if options.format == "png" and len(items) > 1:
@@ -68,11 +63,12 @@ async def reconstruct(request: Request) -> Response:
             reconstruction.reconstruct([item], options, worker.settings)[0] for item in items
         ]
         if options.format == "json":
-            return json_reply(Reconstructions(results))
-        raise_if_all_failed(results)
-        return Response(reconstruction.reconstruction_png(results[0]), media_type="image/png")
+            reply = json_reply(Reconstructions(results))
+        else:
+            raise_if_all_failed(results)
+            reply = Response(reconstruction.reconstruction_png(results[0]), media_type="image/png")
+        if call.request.headers.get("accept") == BYTES:
+            reply.headers["content-type"] = BYTES
+        return reply
 
-    reply = await answer(request, worker, Reading(estimate, read, stretch=options.preprocess))
-    if request.headers.get("accept") == BYTES:
-        reply.headers["content-type"] = BYTES
-    return reply
+    return Reading(estimate, read, stretch=options.preprocess)

@@ -9,11 +9,10 @@ from inkmoment.reading.batch import Item
 from inkmoment.reading.options import Options
 from inkmoment.review.keeping import PNG, as_png, pixels_of
 from inkmoment.service import demand
-from inkmoment.service.answering import Reading, answer
+from inkmoment.service.answering import Call, Reading, answer
 from inkmoment.service.examples import IMAGE_BODY, file_reply
 from inkmoment.service.problems import documented
-from inkmoment.service.queries import described, parse_query
-from inkmoment.service.state import reading_worker
+from inkmoment.service.queries import described
 
 router = APIRouter(tags=["reading"], responses=documented(400, 401, 408, 413, 415, 422, 503))
 
@@ -31,8 +30,11 @@ class _PreviewOptions(Options):
 )
 async def preview(request: Request) -> Response:
     """A large page is reduced. `X-Page-Size` has the width and height that boxes refer to."""
-    worker = reading_worker(request)
-    number = parse_query(_PreviewOptions, request.scope["query_string"]).page
+    return await answer(request, _PreviewOptions, _drawing)
+
+
+async def _drawing(call: Call, options: _PreviewOptions) -> Reading:
+    number = options.page
 
     def estimate(items: list[Item]) -> demand.Demand:
         if number > len(items):
@@ -45,4 +47,4 @@ async def preview(request: Request) -> Response:
         size = {"X-Page-Size": f"{page.width},{page.height}"}
         return Response(as_png(pixels_of(page)), headers=size, media_type=PNG)
 
-    return await answer(request, worker, Reading(estimate, draw))
+    return Reading(estimate, draw)

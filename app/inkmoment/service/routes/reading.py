@@ -6,10 +6,9 @@ streams, and costs more than reading a glyph does.
 
 import asyncio
 import math
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
@@ -34,7 +33,7 @@ from inkmoment.reading.versions import as_text
 from inkmoment.review.keeping import keep
 from inkmoment.service import demand
 from inkmoment.service.access import admin_token
-from inkmoment.service.answering import Reading, answer
+from inkmoment.service.answering import Call, Prepare, Reading, answer
 from inkmoment.service.examples import EXAMPLES, IMAGE_BODY
 from inkmoment.service.problems import documented
 from inkmoment.service.queries import (
@@ -45,13 +44,10 @@ from inkmoment.service.queries import (
     ReadingQuery,
     TextQuery,
     described,
-    parse_query,
 )
-from inkmoment.service.state import Worker, reading_worker
+from inkmoment.service.state import Worker
 from inkmoment.words.reader import TextReader
 from inkmoment.words.results import TextResult
-
-Query = TypeVar("Query", bound=ReadingQuery)
 
 router = APIRouter(
     tags=["reading"], responses=documented(400, 401, 403, 404, 408, 413, 415, 422, 503)
@@ -88,8 +84,9 @@ class FormRecognition(Recognition):
 
 def route(
     router: APIRouter, path: str, summary: str, options: type[Options], reply: type, **content: Any
-) -> Callable[..., Any]:
-    return router.post(
+) -> Callable[[Prepare[Any]], None]:
+    """Add a reading route. The decorated function gives it its name and its description."""
+    post = router.post(
         path,
         summary=summary,
         response_model=reply,
@@ -102,25 +99,33 @@ def route(
         openapi_extra={"parameters": described(options), "requestBody": IMAGE_BODY},
     )
 
+    def add(prepare: Prepare[Any]) -> None:
+        async def endpoint(request: Request) -> Response:
+            return await answer(request, options, prepare)
+
+        endpoint.__name__, endpoint.__doc__ = prepare.__name__, prepare.__doc__
+        post(endpoint)
+
+    return add
+
 
 @route(router, "/recognize", "Read characters or words", GlyphQuery, Recognition)
-async def recognize(request: Request) -> Response:
+async def recognize(call: Call, options: GlyphQuery) -> Reading:
     """Reads the one character or word on each page. One bad file does not fail the rest."""
-    worker, options, arrived = _asked(request, GlyphQuery)
-    recognizer = await worker.recognizer(options.model)
+    recognizer = await call.worker.recognizer(options.model)
     is_upright, top = options.rotation == "upright", min(options.top, len(recognizer.labels))
     seconds = demand.GLYPH_SECONDS if is_upright else demand.TURNED_GLYPH_SECONDS
-    reading = _reading(worker, recognizer, options, arrived, seconds, top)
+    reading = _reading(call, recognizer, options, seconds, top)
 
     async def read_thumbnail(item: Item) -> Response:
-        result = await worker.gatherer.read(recognizer, options.for_any_piece(), item)
+        result = await call.worker.gatherer.read(recognizer, options.for_any_piece(), item)
         result.ref = options.ref
-        return _reply(worker, recognizer, options, [item], [result])
+        return _reply(call.worker, recognizer, options, [item], [result])
 
-    recognizer.rejection(options)  # A bad option is refused before the body is read.
+    recognizer.rejection(options)  # It refuses a bad option.
     if is_upright and not options.keeps and options.deadline_ms is None:
         reading.read_thumbnail = read_thumbnail
-    return await answer(request, worker, reading)
+    return reading
 
 
 @route(
@@ -130,24 +135,19 @@ async def recognize(request: Request) -> Response:
     FieldQuery,
     FieldRecognition,
 )
-async def recognize_field(request: Request) -> Response:
+async def recognize_field(call: Call, options: FieldQuery) -> Reading:
     """Reads one line of separate digits on each page, in boxes or free; or with a model of letters,
     one letter to a box. `model` may list several models of digits, with commas."""
-    worker, options, arrived = _asked(request, FieldQuery)
-    reader = await _field_reader(worker, options.model)
+    reader = await _field_reader(call.worker, options.model)
     looks = len(reader.recognizers) * (1 if options.rotation == "upright" else 3)
-    reading = _reading(worker, reader, options, arrived, demand.FIELD_SECONDS * looks)
-    return await answer(request, worker, reading)
+    return _reading(call, reader, options, demand.FIELD_SECONDS * looks)
 
 
 @route(router, "/recognize/text", "Read a word, freely or from a list", TextQuery, TextRecognition)
-async def recognize_text(request: Request) -> Response:
+async def recognize_text(call: Call, options: TextQuery) -> Reading:
     """Reads one word, or a short line of joined writing, on each page."""
-    worker, options, arrived = _asked(request, TextQuery)
-    reader = TextReader(as_text(await worker.version(options.model)), worker.lexicons)
-    return await answer(
-        request, worker, _reading(worker, reader, options, arrived, demand.TEXT_SECONDS)
-    )
+    reader = TextReader(as_text(await call.worker.version(options.model)), call.worker.lexicons)
+    return _reading(call, reader, options, demand.TEXT_SECONDS)
 
 
 @route(
@@ -157,42 +157,25 @@ async def recognize_text(request: Request) -> Response:
     EnvelopeQuery,
     EnvelopeRecognition,
 )
-async def recognize_envelope(request: Request) -> Response:
+async def recognize_envelope(call: Call, options: EnvelopeQuery) -> Reading:
     """Reads the destination's code on each whole envelope, card or label, lying any way up. It
     needs one of `length`, `format` and `directory`."""
-    worker, options, arrived = _asked(request, EnvelopeQuery)
-    reader = EnvelopeReader(await _field_reader(worker, options.model))
-    reading = _reading(
-        worker, reader, options, arrived, demand.ENVELOPE_SECONDS, 0, demand.PAGE_BYTES
-    )
-    return await answer(request, worker, reading)
+    reader = EnvelopeReader(await _field_reader(call.worker, options.model))
+    return _reading(call, reader, options, demand.ENVELOPE_SECONDS, 0, demand.PAGE_BYTES)
 
 
 @route(router, "/recognize/form", "Read a whole form by its template", FormQuery, FormRecognition)
-async def recognize_form(request: Request) -> Response:
+async def recognize_form(call: Call, options: FormQuery) -> Reading:
     """Aligns each page to the template's blank, and reads every field."""
-    worker, options, arrived = _asked(request, FormQuery)
-    reader = FormReader(options.template, worker.stock)
+    reader = FormReader(options.template, call.worker.stock)
     _, parts = await asyncio.to_thread(reader.parts, options)
     seconds = demand.FORM_SECONDS + len(parts) * demand.FIELD_SECONDS
-    reading = _reading(
-        worker, reader, options, arrived, seconds, 10 * len(parts), demand.PAGE_BYTES
-    )
-    return await answer(request, worker, reading)
+    return _reading(call, reader, options, seconds, 10 * len(parts), demand.PAGE_BYTES)
 
 
 def json_reply(document: Recognition | Features | Reconstructions) -> Response:
     raise_if_all_failed(document.results)
     return Response(to_json(document), media_type="application/json")
-
-
-def _asked(request: Request, query: type[Query]) -> tuple[Worker, Query, float]:
-    """Give the worker, the options, and the time at which the request arrived."""
-    arrived, worker = time.monotonic(), reading_worker(request)
-    options = parse_query(query, request.scope["query_string"])
-    if options.keeps:
-        admin_token(worker.settings)  # Else nobody could ever see or delete what is kept.
-    return worker, options, arrived
 
 
 async def _field_reader(worker: Worker, model: str | None) -> FieldReader:
@@ -201,14 +184,17 @@ async def _field_reader(worker: Worker, model: str | None) -> FieldReader:
 
 
 def _reading(
-    worker: Worker,
+    call: Call,
     reader: Reader[Any, Any],
     options: ReadingQuery,
-    arrived: float,
     seconds: float,
     alternatives: int = 0,
     working: int = 0,
 ) -> Reading:
+    worker, arrived = call.worker, call.arrived
+    if options.keeps:
+        admin_token(worker.settings)  # Else nobody could ever see or delete what is kept.
+
     def read(items: list[Item]) -> Response:
         return _reply(worker, reader, options, items, reader.read_items(items, options, arrived))
 
