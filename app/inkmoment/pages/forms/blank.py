@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from inkmoment.arrays import Bools, Box, Floats, Pixels
 from inkmoment.ink.geometry import components, resized
+from inkmoment.pages.forms.keypoints import Keypoints, keypoints_in
 from inkmoment.pages.planar import darkness, four_sided, scaling
 
 SIDE = 900  # pixels: the root of the area at which a form is aligned
@@ -20,17 +20,6 @@ _PROBES = 300
 _PRINT = 70  # of 255: darkness
 _LETTER = 34  # pixels; larger pieces of print are ruling, markers or pictures
 _TILT = 0.65  # how much a slanting camera shortens the page
-
-
-class Keypoints(NamedTuple):
-    places: Floats
-    descriptors: Floats
-
-
-def keypoints_in(dark: Pixels, most: int) -> Keypoints:
-    found, descriptors = cv2.SIFT.create(most, contrastThreshold=0.03).detectAndCompute(dark, None)
-    places = np.array([point.pt for point in found], np.float32).reshape(-1, 2)
-    return Keypoints(places, descriptors if found else np.empty((0, 128), np.float32))
 
 
 def quads_in(marks: Pixels, most: int) -> list[Floats]:

@@ -7,7 +7,8 @@ import cv2
 import numpy as np
 
 from inkmoment.arrays import Bools, Floats, Pixels
-from inkmoment.pages.forms.blank import Blank, keypoints_in, quads_in
+from inkmoment.pages.forms.blank import Blank, quads_in
+from inkmoment.pages.forms.keypoints import keypoints_in
 from inkmoment.pages.planar import corners_of, mapped, sides_of
 
 _MOST_QUADS = 30
