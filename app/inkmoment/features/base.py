@@ -33,7 +33,7 @@ class Extractor(Plain):
         raise NotImplementedError
 
     def transform(self, X: Any) -> Floats:
-        glyphs = _as_glyphs(X)
+        glyphs = as_glyphs(X)
         blocks = [self._extract(part_of(glyphs, part)) for part in self.parts]
         return blocks[0] if len(blocks) == 1 else np.hstack(blocks)
 
@@ -46,7 +46,8 @@ class Extractor(Plain):
         ]
 
 
-def _as_glyphs(X: Any) -> Floats:
+def as_glyphs(X: Any) -> Floats:
+    """Give square glyphs, or their flat rows, as float32 (count, size, size)."""
     glyphs = np.asarray(X, np.float32)
     side = math.isqrt(math.prod(glyphs.shape[1:]))
     if glyphs.shape[1:] not in ((side, side), (side * side,)):

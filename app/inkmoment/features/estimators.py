@@ -1,13 +1,15 @@
 """The extractors as scikit-learn transformers."""
 
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 
 from inkmoment.arrays import Floats
+from inkmoment.errors import OptionError
 from inkmoment.features import central, directional, dots, orthogonal, shape
-from inkmoment.features.base import Extractor
+from inkmoment.features.base import Extractor, as_glyphs
 
 
 class Transformer(TransformerMixin, BaseEstimator, Extractor):  # type: ignore[misc]
@@ -26,6 +28,32 @@ class Transformer(TransformerMixin, BaseEstimator, Extractor):  # type: ignore[m
         tags.requires_fit = False
         tags.input_tags.three_d_array = True
         return tags
+
+
+class InvertibleTransformer(Transformer, orthogonal.OrthogonalMoments):
+    """Orthogonal moments, from which the glyphs can be rebuilt."""
+
+    _size = 32  # the side of the latest glyphs; until there are any, `GlyphNormaliser`'s default
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        with suppress(ValueError, TypeError):  # Fitting needs no glyphs, so it refuses nothing.
+            self._size = as_glyphs(X).shape[1]
+        return self
+
+    def transform(self, X: Any) -> Floats:
+        """Glyphs are ink from 0 to 1, as (count, size, size), flat rows or a DataFrame."""
+        self._size = (glyphs := as_glyphs(X)).shape[1]
+        return Extractor.transform(self, glyphs)
+
+    def inverse_transform(self, X: Any, size: int | None = None) -> Floats:
+        """Rebuild glyphs from rows of moments, as (count, size, size) with ink from 0 to 1.
+
+        `output` must be "complex" or "polar". `size` is by default that of the glyphs that were
+        last fitted or transformed. With two families, the result is the mean of both rebuildings.
+        """
+        if size is not None and size < 1:
+            raise OptionError(f"A glyph's size is at least 1, not {size}.")
+        return self._rebuild(X, size or self._size)
 
 
 class CentralMoments(Transformer, central.CentralMoments):
@@ -59,7 +87,7 @@ class DotMoments(Transformer, dots.DotMoments):
     """
 
 
-class FourierMellinMoments(Transformer, orthogonal.FourierMellinMoments):
+class FourierMellinMoments(InvertibleTransformer, orthogonal.FourierMellinMoments):
     """Orthogonal Fourier-Mellin moments.
 
     `min_order` and `order` bound n, and `max_repetition` caps m. `output` is "magnitude", which
@@ -71,7 +99,7 @@ class FourierMellinMoments(Transformer, orthogonal.FourierMellinMoments):
     """
 
 
-class PseudoZernikeMoments(Transformer, orthogonal.PseudoZernikeMoments):
+class PseudoZernikeMoments(InvertibleTransformer, orthogonal.PseudoZernikeMoments):
     """Pseudo-Zernike moments.
 
     `min_order` and `order` bound n, and `max_repetition` caps m. `output` is "magnitude", which
@@ -93,7 +121,7 @@ class ShapeFeatures(Transformer, shape.ShapeFeatures):
     """
 
 
-class ZernikeMellinMoments(Transformer, orthogonal.ZernikeMellinMoments):
+class ZernikeMellinMoments(InvertibleTransformer, orthogonal.ZernikeMellinMoments):
     """The Zernike moments, and then the Fourier-Mellin ones.
 
     `min_order` and `order` bound n, and `max_repetition` caps m. `output` is "magnitude", which
@@ -105,7 +133,7 @@ class ZernikeMellinMoments(Transformer, orthogonal.ZernikeMellinMoments):
     """
 
 
-class ZernikeMoments(Transformer, orthogonal.ZernikeMoments):
+class ZernikeMoments(InvertibleTransformer, orthogonal.ZernikeMoments):
     """Zernike moments.
 
     `min_order` and `order` bound n, and `max_repetition` caps m. `output` is "magnitude", which
