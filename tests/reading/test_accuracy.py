@@ -9,7 +9,7 @@ from inkmoment.synthesis import noise, scribbles
 from tests import scans
 from tests.samples import public
 
-FOLDED = {"أ": "ا", "إ": "ا", "آ": "ا", "ؤ": "و", "ى": "ي"}
+FOLDED = {"أ": "ا", "إ": "ا", "آ": "ا", "ؤ": "و", "ى": "ي", "مهراس": "محراث"}
 
 
 def labelled(datasets, name, recognizer):
