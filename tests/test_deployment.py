@@ -114,6 +114,16 @@ def test_behind_nginx_an_early_refusal_reaches_urllib(tmp_path, keyed, path):
 
 
 @needs_nginx
+def test_behind_nginx_each_replicas_metrics_have_their_own_path(tmp_path, server, keyed):
+    keyed.read(digit_png(5), "/features")  # Only the second replica has refused this route.
+    with nginx_before(server, keyed, tmp_path) as client:
+        for path, is_second in (("/metrics", False), ("/metrics/1", False), ("/metrics/2", True)):
+            for _ in range(4):
+                text = client.get(path).raise_for_status().text
+                assert ('route="/features",status="401"' in text) == is_second
+
+
+@needs_nginx
 def test_nginx_passes_as_long_a_query_as_the_service_takes(tmp_path, server):
     def read(url, word):
         query = urlencode({"words": ",".join([word] * 1999 + ["شیراز"])})
