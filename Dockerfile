@@ -8,8 +8,10 @@ RUN python -m venv /opt/inkmoment \
 # For example --build-arg EXTRAS=training, to adapt models of joined writing.
 ARG EXTRAS=
 ARG TORCH_INDEX=https://download.pytorch.org/whl/cpu
-RUN case ",$EXTRAS," in *,training,*) \
-    /opt/inkmoment/bin/pip install --no-cache-dir --extra-index-url "$TORCH_INDEX" torch==2.13.0;; esac
+# PyTorch comes from that index alone, since PyPI's build brings gigabytes of CUDA. Its own
+# dependencies come with the extra below.
+RUN case "$EXTRAS" in *training*) \
+    /opt/inkmoment/bin/pip install --no-cache-dir --no-deps --index-url "$TORCH_INDEX" torch==2.13.0;; esac
 COPY pyproject.toml README.md LICENSE ./
 COPY app app
 COPY models models

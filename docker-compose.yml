@@ -1,6 +1,10 @@
 # nginx on http://localhost:8000, in front of two replicas that share one volume.
 x-replica: &replica
-  build: .
+  build:
+    context: .
+    args:
+      EXTRAS: ${EXTRAS:-}
+      TORCH_INDEX: ${TORCH_INDEX:-https://download.pytorch.org/whl/cpu}
   read_only: true
   tmpfs: [/tmp]
   volumes: ["data:/data"]
