@@ -85,3 +85,11 @@ def test_empty_paper_is_blank(digits, way):
 def test_a_field_with_clear_corners_is_read(fields, degrees):
     data = scans.save(turned(opaque(on_paper(code("4196720558"))), degrees))
     assert fields.recognize(data)[0].ascii == "4196720558"
+
+
+@pytest.mark.parametrize("clear", [0, 1], ids=["black is clear", "white is clear"])
+def test_a_png_of_one_bit_with_a_clear_tone(digits, clear):
+    is_paper = digit(5) > 128
+    data = scans.save(is_paper == clear, transparency=clear)
+    assert data[24] == 1  # the bit depth
+    assert digits.recognize(data)[0].ascii == "5"
