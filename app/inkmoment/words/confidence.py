@@ -1,4 +1,4 @@
-"""From the decoder's scores to chances of being right.
+"""Turn the decoder's scores into chances of being right.
 
 The candidates compete with one more answer, "none of these", in a softmax. Each answer's logit is
 a weighted sum of a few measures, and a model's calibration holds the weights.
@@ -12,18 +12,19 @@ import numpy as np
 
 from inkmoment.arrays import Floats
 from inkmoment.classifiers.base import softmax
-from inkmoment.model.text.alphabet import ILLEGIBLE
+from inkmoment.model.text.alphabet import BLANK, ILLEGIBLE
 from inkmoment.model.text.model import TextModel
 from inkmoment.words.decoder import best_path, decode_freely, decode_listed
 from inkmoment.words.folding import Folding
 from inkmoment.words.lexicon import Lexicon
 
-FEWEST_CANDIDATES = 6  # that share the confidence, however few are shown
+FEWEST_CANDIDATES = 6  # that share the confidence, however many are shown
+MOST_CANDIDATES = 50
 _LEAST_REST = 1e-6
 
 
 class Candidates(NamedTuple):
-    """Best first. `measures` has a row for each, and a last one for "none of these"."""
+    """The texts are best first. `measures` has a row for each, and then for "none of these"."""
 
     texts: list[str]
     measures: Floats
@@ -32,6 +33,21 @@ class Candidates(NamedTuple):
     def shares(self, weights: Sequence[float]) -> Floats:
         shares: Floats = softmax((self.measures @ weights)[None])[0]
         return shares
+
+
+def runners_up(
+    shown: Candidates, shares: Floats, wider: Candidates, weights: Sequence[float]
+) -> list[tuple[str, float]]:
+    """Give the further texts of a `wider` search, best first, each with its chance.
+
+    They divide the share that `shown` left for "none of these", and rank below all of `shown`. So
+    asking for more alternatives changes neither the answer nor its confidence.
+    """
+    known = set(map(unspaced, shown.texts))
+    places = [place for place, text in enumerate(wider.texts) if unspaced(text) not in known]
+    rest = Candidates([wider.texts[place] for place in places], wider.measures[[*places, -1]], [])
+    chances = np.minimum(shares[-1] * rest.shares(weights)[:-1], shares[:-1].min(initial=1))
+    return sorted(zip(rest.texts, chances.tolist(), strict=True), key=lambda pair: -pair[1])
 
 
 def unspaced(text: str) -> str:
@@ -57,18 +73,20 @@ def listed_candidates(
     folding: Folding, chances: Floats, lexicon: Lexicon, count: int
 ) -> Candidates:
     chances = folding(chances)
-    outputs = [0 if own == ILLEGIBLE else folding.output_of.get(own, 0) for own in lexicon.alphabet]
+    outputs = [
+        BLANK if letter == ILLEGIBLE else folding.output_of.get(letter, BLANK)
+        for letter in lexicon.alphabet
+    ]
     found = decode_listed(chances, lexicon.trie, np.array(outputs), max(count, FEWEST_CANDIDATES))
     # An unlisted word fits as the best text of all does. But each entry of a long list is less
     # likely than one of a short list, and there are more long words than short ones.
     score, length = best_path(chances)
-    haze = 1 - 3 * score / max(1, length)  # In an unclear hand, a poor fit says less.
+    untidiness = 1 - 3 * score / max(1, length)  # In an unclear hand, a poor fit says less.
     rows: list[tuple[float, ...]] = []
-    for own in found:
-        misfit, letters = max(0, -own.score), max(1, len(own.outputs))
-        rows.append(
-            (own.score, letters, 0, 0, 0, 0, math.sqrt(misfit), misfit / letters, misfit / haze)
-        )
+    for entry in found:
+        misfit, letters = max(0, -entry.score), max(1, len(entry.outputs))
+        misfits = math.sqrt(misfit), misfit / letters, misfit / untidiness
+        rows.append((entry.score, letters, 0, 0, 0, 0, *misfits))
     rows.append((0, 0, 1, math.log(len(lexicon)), score, length, 0, 0, 0))
-    keys = [own.key for own in found]
+    keys = [entry.key for entry in found]
     return Candidates([lexicon.spelling(key) for key in keys], np.array(rows), keys)

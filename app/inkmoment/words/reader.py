@@ -1,17 +1,20 @@
 """Read a word or a short line of joined writing, freely or from a list."""
 
 import os
-from collections.abc import Iterable, Sequence
-from functools import lru_cache, partial
-from typing import NamedTuple, Self
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Self
 
-from inkmoment.arrays import Box, Floats
+import numpy as np
+from cachetools import LRUCache, cached
+
+from inkmoment.arrays import Floats, Pixels
 from inkmoment.errors import OptionError
-from inkmoment.fields.line import Line, ways_to_see
+from inkmoment.fields.line import Line
 from inkmoment.fields.results import FieldResult
 from inkmoment.imaging.decode import ImageInput
-from inkmoment.imaging.page import Page
-from inkmoment.ink.geometry import bounding_box, trimmed
+from inkmoment.ink.geometry import trimmed
 from inkmoment.ink.separator import MOST_DOUBT
 from inkmoment.model.text.alphabet import BLANK, ILLEGIBLE
 from inkmoment.model.text.model import TextModel
@@ -22,30 +25,27 @@ from inkmoment.reading.results import Alternative, Cause, Rejection
 from inkmoment.reading.versions import DEFAULT_TEXT_MODEL, Version, as_text, load_version
 from inkmoment.settings import load_settings
 from inkmoment.text import ascii_digits
-from inkmoment.words.confidence import Candidates, free_candidates, listed_candidates
+from inkmoment.words.confidence import (
+    FEWEST_CANDIDATES,
+    MOST_CANDIDATES,
+    Candidates,
+    free_candidates,
+    listed_candidates,
+    runners_up,
+)
 from inkmoment.words.folding import Folding, folded
+from inkmoment.words.kashida import without_kashidas
 from inkmoment.words.lexicon import Lexicon, Lexicons
 from inkmoment.words.options import TextOptions
 from inkmoment.words.results import TextResult
+from inkmoment.words.views import NOT_WRITING, SURE, Transcription, best_transcription, box_of
 
-_SURE = 0.9  # A clean page that reads so well has no print or ruling to take away.
 _CLEARLY_UNLISTED = 0.5
 _SCRIBBLED = 0.01  # a frame's chance of being illegible, which hardly any word reaches
+_CACHED_BYTES = 16 * 2**20  # of lists that were given in place
 
 _NOT_LISTED = Cause("not_listed", "What is written is not in the list.")
-_NOT_WRITING = Cause("not_text", "These marks seem to be print, ruling or show-through.")
 _ILLEGIBLE = Cause("not_text", "This looks like a scribble, a cross-out or another script.")
-
-
-class Reading(NamedTuple):
-    box: Box
-    candidates: Candidates
-    shares: Floats  # of each candidate, and then of none of them
-    fault: Cause | None
-
-    @property
-    def confidence(self) -> float:
-        return float(self.shares[:-1].max(initial=0)) * (self.fault is None)
 
 
 class TextReader(Reader[TextOptions, TextResult]):
@@ -110,16 +110,17 @@ class TextReader(Reader[TextOptions, TextResult]):
 
     def read_line(self, result: TextResult | FieldResult, line: Line, options: TextOptions) -> None:
         """Fill in the result from a line that has been found already."""
-        lexicon, top = self.lexicon(options), options.searched
-        reading = self._reading(line, lexicon, top)
-        _settle(result, reading, lexicon, top, self._rejection(lexicon, options))
+        lexicon = self.lexicon(options)
+        transcription = self._transcribe(line, lexicon, options.searched)
+        _fill_in(result, transcription, lexicon, self._rejection(lexicon, options))
 
     def _read_pages(self, items: Iterable[Item], options: TextOptions) -> list[TextResult]:
-        lexicon, top = self.lexicon(options), options.searched
+        lexicon = self.lexicon(options)
         rejection = self._rejection(lexicon, options)
-        results, found = examine(items, TextResult, partial(self._best_reading, lexicon, top))
-        for result, reading in found:
-            _settle(result, reading, lexicon, top, rejection)
+        transcribe = partial(self._transcribe, lexicon=lexicon, top=options.searched)
+        results, found = examine(items, TextResult, partial(best_transcription, transcribe))
+        for result, transcription in found:
+            _fill_in(result, transcription, lexicon, rejection)
         return results
 
     def lexicon(self, options: TextOptions) -> Lexicon | None:
@@ -127,69 +128,90 @@ class TextReader(Reader[TextOptions, TextResult]):
             return self._lexicons.get(options.lexicon)
         if options.words is None:
             return None
-        for word in filter(None, options.words):
+        lexicon = _listed_in_place(options.words)
+        if lexicon.about.unreadable or self._folding.lacks(lexicon.alphabet):
+            self._refuse_unreadable(options.words)
+        return lexicon
+
+    def _refuse_unreadable(self, words: Sequence[str]) -> None:
+        for word in filter(None, words):
             if (lacking := self._folding.lacks(key := folded(word))) or not key:
                 fault = (
                     f"letters that {self.name} lacks: {''.join(lacking)!r}" if key else "no letter"
                 )
                 raise OptionError(f"Option 'words': {word[:40]!r} has {fault}.")
-        return _listed_in_place(options.words)
 
-    def _best_reading(self, lexicon: Lexicon | None, top: int, page: Page) -> Reading | None:
-        """Of the ways to see the page; None if it is blank."""
-        readings: list[Reading] = []
-        for line in ways_to_see(page):
-            if line is None:  # The separator sees no handwriting, so only a sure reading counts.
-                return next((own for own in readings if own.confidence > 1 - _SURE), None)
-            readings.append(self._reading(line, lexicon, top))
-            if readings[-1].confidence > _SURE:
-                break
-        return max(readings, key=lambda own: own.confidence, default=None)
+    def _transcribe(self, line: Line, lexicon: Lexicon | None, top: int) -> Transcription:
+        """Read the line. If that is doubtful, read it again with any kashida shortened."""
+        ink = trimmed(line.ink)
+        found = self._of_ink(line, ink, lexicon, top)
+        if found.confidence <= SURE and (shortened := without_kashidas(ink)) is not None:
+            again = self._of_ink(line, shortened, lexicon, top)
+            return again if again.confidence > found.confidence else found
+        return found
 
-    def _reading(self, line: Line, lexicon: Lexicon | None, top: int) -> Reading:
-        chances = self.model.chances(trimmed(line.ink))
-        calibration, shapes = self.model.manifest.calibration, chances.argmax(axis=1)
+    def _of_ink(self, line: Line, ink: Pixels, lexicon: Lexicon | None, top: int) -> Transcription:
+        chances, calibration = self.model.chances(ink), self.model.manifest.calibration
+        search: Callable[[int], Candidates]
         if lexicon is None:
-            candidates = free_candidates(self.model, chances, top)
-            shares = candidates.shares(calibration.free)
-            is_legible = candidates.texts and ILLEGIBLE not in candidates.texts[0]
-            has_letters = (shapes != BLANK).any() and any(map(folded, candidates.texts[:1]))
-            fault = None if is_legible and has_letters else _ILLEGIBLE
+            search, weights = partial(free_candidates, self.model, chances), calibration.free
         else:
-            candidates = listed_candidates(self._folding, chances, lexicon, top)
-            shares = candidates.shares(calibration.listed)
-            fault = _NOT_LISTED if shares[-1] > _CLEARLY_UNLISTED else None
-            if chances[:, self.model.alphabet.encode(ILLEGIBLE)].max(initial=0) > _SCRIBBLED:
-                fault = _ILLEGIBLE
+            search = partial(listed_candidates, self._folding, chances, lexicon)
+            weights = calibration.listed
+        candidates = search(FEWEST_CANDIDATES)
+        shares = candidates.shares(weights)
+        order = (-shares[:-1]).argsort(kind="stable").tolist()
+        ranked = [(candidates.texts[place], shares.item(place)) for place in order]
+        if top > len(ranked) >= FEWEST_CANDIDATES:
+            ranked += runners_up(candidates, shares, search(MOST_CANDIDATES), weights)
+        confidences = decision.reported(np.array([share for _, share in ranked])).tolist()
+        alternatives = list(map(Alternative, (text for text, _ in ranked[:top]), confidences))
         if line.doubt > MOST_DOUBT:
-            fault = _NOT_WRITING
-        return Reading(line.on_page(bounding_box(line.mask)), candidates, shares, fault)
+            fault: Cause | None = NOT_WRITING
+        elif lexicon is None:
+            fault = _fault_of_free_text(chances, candidates)
+        else:
+            fault = self._fault_of_entry(chances, shares)
+        key = candidates.keys[order[0]] if candidates.keys else None
+        return Transcription(box_of(line), alternatives, fault, key)
+
+    def _fault_of_entry(self, chances: Floats, shares: Floats) -> Cause | None:
+        if chances[:, self.model.alphabet.encode(ILLEGIBLE)].max(initial=0) > _SCRIBBLED:
+            return _ILLEGIBLE
+        return _NOT_LISTED if shares[-1] > _CLEARLY_UNLISTED else None
 
     def _rejection(self, lexicon: Lexicon | None, options: TextOptions) -> Rejection | None:
         curve = self.model.manifest.calibration.curve(None if lexicon is None else len(lexicon))
         return decision.rejection_for(curve, options)
 
 
-_listed_in_place = lru_cache(64)(Lexicon.of)
+@cached(LRUCache(_CACHED_BYTES, lambda lexicon: lexicon.size), lock=threading.Lock())
+def _listed_in_place(words: tuple[str, ...]) -> Lexicon:
+    if not any(map(folded, words)):
+        raise OptionError(f"Option 'words': {max(words)[:40]!r} has no letter.")
+    return Lexicon.of(words)
 
 
-def _settle(
+def _fault_of_free_text(chances: Floats, candidates: Candidates) -> Cause | None:
+    best = next(iter(candidates.texts), "")
+    shows_letters = (chances.argmax(axis=1) != BLANK).any() and folded(best)
+    return None if shows_letters and ILLEGIBLE not in best else _ILLEGIBLE
+
+
+def _fill_in(
     result: TextResult | FieldResult,
-    reading: Reading,
+    transcription: Transcription,
     lexicon: Lexicon | None,
-    top: int,
     rejection: Rejection | None,
 ) -> None:
-    texts, confidences = reading.candidates.texts, decision.reported(reading.shares[:-1]).tolist()
-    order = (-reading.shares[:-1]).argsort(kind="stable")[:top].tolist()
-    result.box, result.confidence = reading.box, max(confidences, default=0.0)
-    result.alternatives = [Alternative(texts[i], confidences[i]) for i in order]
-    result.reason = reading.fault or decision.too_doubtful(result.confidence, rejection)
+    result.box, result.alternatives = transcription.box, transcription.alternatives
+    result.confidence = result.alternatives[0].confidence if result.alternatives else 0.0
+    result.reason = transcription.fault or decision.too_doubtful(result.confidence, rejection)
     if result.reason:
         result.status = "rejected"
         return
-    result.status, result.text = "read", texts[order[0]]
+    result.status, result.text = "read", result.alternatives[0].text
     result.ascii = ascii_digits(result.text)
-    if lexicon is not None:
-        result.entries = lexicon.entries(reading.candidates.keys[order[0]])
+    if lexicon is not None and transcription.key is not None:
+        result.entries = lexicon.entries(transcription.key)
         result.entry = result.entries[0]
