@@ -16,7 +16,8 @@ from PIL import Image
 from benchmarks.measure import fastest, phone_photo, show, test_digits
 from tests import scans
 from tests.samples import code
-from tests.servers import Server, wait_for
+from tests.servers import Server, status_of, wait_for
+from tests.words.samples import long_line
 
 _GIGABYTE = 1000  # MB
 _PAGES = [
@@ -46,6 +47,7 @@ def run() -> None:
             _photos(server, "PNG", scans.save(Image.open(io.BytesIO(photo)), compress_level=1))
             _refusals(server)
             _passing(server, photo)
+            _beside_long_lines(server)
             _at_the_limits(server, images[0])
 
 
@@ -125,6 +127,18 @@ def _passing(server: Server, photo: bytes) -> None:
         connection.close()
     wait_for(lambda: server.log.read_text().count('"status":499') == len(long))
     show("seconds to stop them once their clients left", f"{time.perf_counter() - start:.2f}")
+
+
+def _beside_long_lines(server: Server) -> None:
+    path, word = _PAGES[0][0], _PAGES[0][1]["content"]
+    (alone,) = fastest(partial(server.read, word, path), rounds=5)
+    long = [server.send_form(path, [scans.save(long_line())]) for _ in range(2)]
+    time.sleep(0.05)
+    (seconds,) = fastest(partial(server.read, word, path), rounds=1)
+    measure = "a word beside two lines of 9,600 x 60 pixels, against alone"
+    show(measure, f"{seconds / alone:.1f}", f"{1000 * seconds:.0f} ms")
+    for connection in long:
+        status_of(connection)
 
 
 def _at_the_limits(server: Server, digit: bytes) -> None:

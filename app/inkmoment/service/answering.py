@@ -1,7 +1,8 @@
 """The one way from a request's images to its reply, which every reading route takes.
 
 Receive the body, list its pages, estimate them, and read them: at once on a thread if they are
-light, and otherwise in turns. A route says only how its items are read, and what that demands.
+light, and otherwise in turns. One that seemed light and runs long starts again, in turns. A route
+says only how its items are read, and what that demands.
 """
 
 import asyncio
@@ -10,7 +11,7 @@ import time
 from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeAlias, TypeVar
 
@@ -19,10 +20,11 @@ from fastapi import Request, Response
 from inkmoment import heap
 from inkmoment.errors import AbandonedError, OptionError
 from inkmoment.imaging.decode import is_thumbnail
+from inkmoment.pacing import checking
 from inkmoment.reading.batch import Item
 from inkmoment.service.capacity import Capacity, Ticket
 from inkmoment.service.delivery import PIECE, LongReply
-from inkmoment.service.demand import LIGHT_SECONDS, Demand
+from inkmoment.service.demand import LIGHT_SECONDS, MISJUDGED_SECONDS, Demand
 from inkmoment.service.queries import AnyOptions, has_a_bad_value, parse_query
 from inkmoment.service.state import Worker, reading_worker
 from inkmoment.service.turns import Claim
@@ -32,6 +34,11 @@ Result = TypeVar("Result")
 
 _CLIENT_LEFT = 499  # nginx's status for it, which only the log and the metrics see
 _WORTH_TIDYING = 128 * 2**20  # bytes: work of this size takes far longer than tidying does
+_LONGEST_LIGHT = 2 * LIGHT_SECONDS  # of its thread's own time, so that a busy machine adds none
+
+
+class _NotLightError(Exception):
+    """It stops a whole batch, so it is no InkmomentError."""
 
 
 @dataclass(slots=True)
@@ -112,7 +119,7 @@ class _Work:
         items, demand = begun
         for item in items:
             item.before_reading = partial(self._pause, demand.seconds / len(items))
-        return await self.run(demand, partial(reading.read, items))
+        return await self.run(demand, partial(self._read_in_turns, reading, items))
 
     def abandon(self) -> None:
         self._capacity.heavy.abandon(self._claim)
@@ -122,7 +129,17 @@ class _Work:
         self._pause()
         items = upload.items(reading.stretch, self._pause)
         demand = reading.demand(items)
-        return reading.read(items) if demand.is_light else (items, demand)
+        if not demand.is_light:
+            return items, demand
+        try:
+            with checking(partial(_check_light, time.thread_time())):
+                return reading.read(items)
+        except _NotLightError:
+            return items, replace(demand, seconds=MISJUDGED_SECONDS * len(items))
+
+    def _read_in_turns(self, reading: Reading, items: list[Item]) -> Response:
+        with checking(self._claim.check):
+            return reading.read(items)
 
     def run(self, demand: Demand, step: Callable[[], Result]) -> Awaitable[Result]:
         future: Future[Result]
@@ -144,6 +161,11 @@ class _Work:
             self._claim.seconds -= next_step_seconds
             self._capacity.make_room()
         self._claim.check()
+
+
+def _check_light(started: float) -> None:
+    if time.thread_time() - started > _LONGEST_LIGHT:
+        raise _NotLightError
 
 
 def _tidily(step: Callable[[], Result], demand: Demand) -> Result:

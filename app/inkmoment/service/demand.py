@@ -33,6 +33,7 @@ TEXT_SECONDS = 1e-2
 ENVELOPE_SECONDS = 0.1
 FORM_SECONDS = 0.3
 KEEPING_SECONDS = 5e-3
+MISJUDGED_SECONDS = 1  # for a page that proved to hold more than its header showed
 _PIXEL_SECONDS = 1e-8  # to decode and reduce
 _VALUE_SECONDS = 2e-7  # to write as JSON
 _PRODUCT_SECONDS = 1e-10  # a multiplication by a basis
@@ -51,6 +52,9 @@ _GLYPH_PIXELS_AT_ONCE = 2**21
 _PIXELS_A_VALUE = 4
 _OTHER_ROWS = 64  # what `check_work` counts for features that have no basis
 
+# Widths of a page, in its heights. A reader squeezes any line that is longer than the second.
+_USUAL_LINE, _LONGEST_LINE = 15, 200
+
 
 @dataclass(frozen=True, slots=True)
 class Demand:
@@ -66,16 +70,26 @@ class Demand:
 
 
 def of_reading(
-    items: Sequence[Item], seconds_a_page: float, alternatives: int = 0, working: int = 0
+    items: Sequence[Item],
+    seconds_a_page: float,
+    alternatives: int = 0,
+    working: int = 0,
+    are_lines: bool = False,
 ) -> Demand:
     """Pages are decoded one at a time, so the largest decides the memory."""
     pages = pages_of(items)
     pixels = sum(page.width * page.height for page in pages)
+    seconds = seconds_a_page * (sum(map(_searching, pages)) if are_lines else len(pages))
     return Demand(
-        len(pages) * (seconds_a_page + alternatives * _VALUE_SECONDS) + pixels * _PIXEL_SECONDS,
+        seconds + len(pages) * alternatives * _VALUE_SECONDS + pixels * _PIXEL_SECONDS,
         max((page.footprint for page in pages), default=0) + working,
         len(pages) * alternatives * _ALTERNATIVE,
     )
+
+
+def _searching(line: Page) -> float:
+    """Compare the search along a line with a usual one. Each further letter meets every frame."""
+    return max(1, min(line.width / line.height, _LONGEST_LINE) / _USUAL_LINE) ** 2
 
 
 def of_features(

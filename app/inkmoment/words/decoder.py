@@ -1,6 +1,7 @@
 """Find the likeliest texts for a line's chances, by CTC's forward sum over all alignments.
 
-The beam advances a letter at a time, and ranks each prefix by the chance that the line begins so.
+This is the prefix search of Graves et al. (2006), with a beam. It advances a letter at a time, and
+ranks each prefix by the chance that the line begins so.
 No text can be likelier than its prefixes, and the cost hardly depends on the length of a list.
 """
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from inkmoment.arrays import Floats, Ints
 from inkmoment.model.text.alphabet import BLANK
+from inkmoment.pacing import checkpoint
 from inkmoment.words.trie import Trie
 
 _BEAM_IN_A_LIST, _FREE_BEAM = 64, 10
@@ -31,7 +33,7 @@ class _Steps(NamedTuple):
 
 
 def decode_freely(chances: Floats, count: int) -> list[Hypothesis]:
-    """`chances` is (frames, outputs). The best comes first."""
+    """Find the `count` likeliest texts of all, best first. `chances` is (frames, outputs)."""
     others = chances.shape[1] - 1
 
     def steps(nodes: Ints) -> _Steps:
@@ -42,7 +44,7 @@ def decode_freely(chances: Floats, count: int) -> list[Hypothesis]:
 
 
 def decode_listed(chances: Floats, trie: Trie, output_of: Ints, count: int) -> list[Hypothesis]:
-    """`output_of` each letter of the trie is the blank where there is none."""
+    """Find the likeliest keys. `output_of` maps the trie's letters to outputs, or to the blank."""
 
     def steps(nodes: Ints) -> _Steps:
         children, parents = trie.children(nodes)
@@ -54,7 +56,7 @@ def decode_listed(chances: Floats, trie: Trie, output_of: Ints, count: int) -> l
 
 
 def best_path(chances: Floats) -> tuple[float, int]:
-    """Roughly the score of the likeliest text of all, and its length."""
+    """Estimate the score of the likeliest text of all, and its length."""
     outputs = chances.argmax(axis=1)
     length = np.count_nonzero(outputs[np.diff(outputs, prepend=BLANK) != 0])
     # Beside a letter, the blank would mostly have given the same text.
@@ -78,6 +80,7 @@ def _search(
     found: list[Hypothesis] = []
     least = -np.inf
     for _ in range(len(chances)):
+        checkpoint()
         parents, outputs, nodes = steps(nodes)
         peaks = total.max(axis=1, keepdims=True)
         onward = np.exp(total[:, :-1] - peaks) @ chances
@@ -92,8 +95,8 @@ def _search(
             kept = kept[bounds[kept].argpartition(-beam)[-beam:]]
         parents, outputs, nodes = parents[kept], outputs[kept], nodes[kept]
         ready = np.where((outputs == last[parents])[:, None], blank[parents], total[parents])
-        letter = _staying(ready, held[outputs])
-        blank = _staying(letter, held[None, BLANK])
+        letter = _forward_in_state(ready, held[outputs])
+        blank = _forward_in_state(letter, held[None, BLANK])
         total, last = np.logaddexp(letter, blank), outputs
         paths = np.column_stack([paths[parents], outputs])
         keys = key_at(nodes)
@@ -105,8 +108,8 @@ def _search(
     return found
 
 
-def _staying(ready: Floats, held: Floats) -> Floats:
-    """Of entering an output at any frame after being `ready`, and staying in it until t."""
+def _forward_in_state(ready: Floats, held: Floats) -> Floats:
+    """Give the log chance of entering an output after being `ready`, and holding it until t."""
     result = np.full(ready.shape, -np.inf)
     np.logaddexp.accumulate(ready[:, :-1] - held[:, :-1], axis=1, out=result[:, 1:])
     result += held

@@ -199,8 +199,9 @@ def _reading(
         return _reply(worker, reader, options, items, reader.read_items(items, options, arrived))
 
     seconds += options.keeps * demand.KEEPING_SECONDS
+    are_lines = reader.kind in ("field", "text")
     return Reading(
-        lambda items: demand.of_reading(items, seconds, alternatives, working),
+        lambda items: demand.of_reading(items, seconds, alternatives, working, are_lines),
         read,
         deadline=arrived + (options.deadline_ms or math.inf) / 1000,
     )
