@@ -64,12 +64,17 @@ def scrawl(rng: np.random.Generator, width: int) -> Image:
     return line
 
 
-def envelope(code: str, sender: str, rng: np.random.Generator, boxed: bool = True) -> Image:
-    """An empty `code` or `sender` is left out."""
+def stamped_paper() -> Image:
     page = np.full((770, 1540, 3), (226, 240, 246), np.uint8)
     cv2.rectangle(page, (1290, 50), (1470, 260), (120, 160, 70), -1)
     cv2.circle(page, (1380, 150), 55, (200, 225, 235), -1, cv2.LINE_AA)
     cv2.circle(page, (1260, 200), 90, (110, 90, 100), 2, cv2.LINE_AA)
+    return page
+
+
+def envelope(code: str, sender: str, rng: np.random.Generator, boxed: bool = True) -> Image:
+    """An empty `code` or `sender` is left out."""
+    page = stamped_paper()
     for text, row, lines, x in (
         (sender, [190, 170, 480, 58], [100], 430),
         (code, [780, 620, 560, 68], [420, 520], 1050),

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from scipy.interpolate import make_interp_spline
 
 Image = NDArray[np.uint8]
+Strokes = list[tuple[int, ...]]
 DIGITS = "۰۱۲۳۴۵۶۷۸۹"
 
 # Each Persian digit's strokes, as x, y, x, y, ... in a square of 100 with y downwards.
-_STROKES = (
+PERSIAN_STROKES = (
     [(50, 42, 42, 50, 48, 59, 58, 52, 52, 43, 47, 46)],
     [(44, 4, 51, 30, 54, 62, 54, 96)],
     [(26, 8, 35, 36, 39, 66, 39, 96), (31, 24, 48, 36, 68, 28, 74, 6)],
@@ -37,7 +38,7 @@ _STROKES = (
     [(16, 94, 33, 64, 44, 34, 50, 6), (50, 6, 56, 34, 68, 68, 84, 94)],
     [(62, 38, 42, 44, 26, 34, 32, 12, 50, 6, 61, 24, 64, 56, 74, 96)],
 )
-_LATIN_STROKES = (
+LATIN_STROKES = (
     [(52, 4, 28, 24, 24, 66, 48, 96, 74, 72, 76, 28, 48, 4)],
     [(54, 4, 52, 50, 48, 96)],
     [(24, 26, 48, 4, 72, 24, 54, 60, 22, 94), (22, 94, 50, 92, 82, 94)],
@@ -59,11 +60,16 @@ _MARKS = {
 
 
 def write(digit: int, rng: np.random.Generator, height: int = 40, latin: bool = False) -> Image:
-    """Dark on white, closely cropped; another hand for each draw."""
+    """Write a Persian or a Latin digit."""
+    return trace((LATIN_STROKES if latin else PERSIAN_STROKES)[digit], rng, height)
+
+
+def trace(strokes: Strokes, rng: np.random.Generator, height: int = 40) -> Image:
+    """Follow the strokes in another hand each time. The image is dark on white, closely cropped."""
     canvas = np.zeros((300, 300), np.uint8)
     shape = 2 * (np.eye(2) + rng.normal(0, 0.05, (2, 2)))
     pen, wobble = int(rng.integers(11, 19)), rng.normal(0, 2.5, 2)
-    for stroke in (_LATIN_STROKES if latin else _STROKES)[digit]:
+    for stroke in strokes:
         points = np.reshape(stroke, (-1, 2)) - 50.0
         points += wobble * np.sin(points[:, ::-1] / 18)
         curve = make_interp_spline(np.linspace(0, 1, len(points)), points, k=2)

@@ -36,9 +36,9 @@ def wait_for(condition, seconds=120):
 
 
 class Server:
-    def __init__(self, folder, workers=1, prefix=(), **settings):
+    def __init__(self, folder, workers=1, prefix=(), port=None, **settings):
         self.data_dir = settings.setdefault("data_dir", folder / "data")
-        self.port = free_port()
+        self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = folder / f"{self.port}.log"
         own = {

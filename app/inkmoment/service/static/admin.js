@@ -2,9 +2,10 @@
 
 import { onSubmit } from "./actions.js";
 import { secrets } from "./api.js";
-import * as desk from "./desk.js";
+import "./desk.js";
 import { byId } from "./dom.js";
 import * as lists from "./lists.js";
+import * as queue from "./queue.js";
 import * as templates from "./templates.js";
 import * as training from "./training.js";
 
@@ -15,7 +16,7 @@ export function setUp(reload, tryForm) {
   onSubmit("sign-in", async () => {
     secrets.token = byId("token").value.trim();
     await training.watchJobs();
-    await Promise.all([lists.refresh(), templates.refresh(), desk.refresh()]);
+    await Promise.all([lists.refresh(), templates.refresh(), queue.refresh()]);
     byId("admin-tools").hidden = byId("keep").hidden = false;
     byId("sign-in").hidden = true;
   });

@@ -1,64 +1,96 @@
 // The model, the kind of reading and its options, kept in step with each other.
 
-import { call } from "./api.js";
-import { byId, setChoices } from "./dom.js";
+import { call, withQuery } from "./api.js";
+import { byId, entriesOf, setChoices } from "./dom.js";
+import { exampleFor } from "./example.js";
+import { asTypedInAscii } from "./numerals.js";
 
 const ROUTES = { glyph: "recognize", field: "recognize/field", text: "recognize/text", envelope: "recognize/envelope", form: "recognize/form" };
 const options = byId("options").elements;
+const modeLabels = [...document.querySelectorAll("label[data-modes]")];
+const optionsByMode = new Map(); // so that what was chosen in one mode does not linger in another
 let listing = { models: [] };
+let settledMode = null;
+let isFormatAssumed = false; // The page chose it, since an envelope needs something to look for.
+let exampleWords = ""; // They give way to a lexicon, which cannot be used beside them.
 
 export const mode = () => byId("mode").value;
 export const model = () => listing.models.find(({ name }) => name === byId("model").value);
-export const readsDigits = ({ labels }) => labels.every((label) => /^\p{Nd}$/u.test(label));
+export const keeps = () => Boolean(options.review.value);
 
-function suits(own, wanted) {
+const readsDigits = ({ labels }) => labels.every((label) => /^\p{Nd}$/u.test(label));
+const control = (name) => options.namedItem(name); // `options.length` would be their number.
+
+function suits(candidate, wanted) {
   if (wanted === "form") return true;
-  if (wanted === "text" || own.kind === "text") return wanted === own.kind;
-  if (wanted === "envelope") return readsDigits(own);
-  return wanted === "glyph" || own.labels.every((label) => [...label].length <= 3);
+  if (wanted === "text" || candidate.kind === "text") return wanted === candidate.kind;
+  if (wanted === "envelope") return readsDigits(candidate);
+  return wanted === "glyph" || candidate.labels.every((label) => [...label].length <= 3);
 }
 
 export async function load() {
   const [models, { templates }] = await Promise.all([call("models"), call("templates")]);
   const isFirst = !listing.models.length;
+  if (isFirst) await offerNamedValues();
   listing = models;
   setChoices(byId("model"), listing.models.map(({ name }) => new Option(name)));
   if (isFirst) byId("model").value = listing.default.split("@")[0];
   setChoices(options.template, templates.length ? templates.map((name) => new Option(name)) : [new Option("none yet: an admin adds them", "")]);
-  if (options.format.length === 1) {
-    const { parameters } = (await call("openapi.json")).paths["/recognize/field"].post;
-    options.format.append(...parameters.find(({ name }) => name === "format").schema.enum.map((name) => new Option(name)));
-  }
   settle("model");
   return listing;
 }
 
-// `kept` is the choice that has just been made, "model" or "mode". The other gives way to it.
-export function settle(kept) {
+// The service's own description lists the postal formats and the like.
+async function offerNamedValues() {
+  const { parameters } = (await call("openapi.json")).paths["/recognize/field"].post;
+  for (const select of document.querySelectorAll("select[data-named]")) {
+    const values = parameters.find(({ name }) => name === select.name).schema.enum;
+    select.replaceChildren(select.options[0], ...values.map((value) => new Option(value)));
+  }
+}
+
+// `changed` is the id or the name of the control that has just been set. The others give way to it.
+export function settle(changed) {
   if (model() && !suits(model(), mode())) {
-    if (kept === "model") byId("mode").value = model().kind === "text" ? "text" : "glyph";
-    else {
-      const able = listing.models.filter((own) => suits(own, mode())).map(({ name }) => name);
+    if (changed === "mode") {
+      const able = listing.models.filter((candidate) => suits(candidate, mode())).map(({ name }) => name);
       byId("model").value = [listing.default, "persian-text", ...able].find((name) => able.includes(name)) ?? model().name;
-    }
+    } else byId("mode").value = model().kind === "text" ? "text" : "glyph";
   }
-  const hasDigits = model() && readsDigits(model());
-  for (const label of byId("options").querySelectorAll("[data-modes]")) {
-    const needsDigits = ["format", "directory", "latin"].includes(label.control.name);
-    label.hidden = label.control.disabled = !label.dataset.modes.includes(mode()) || (needsDigits && !hasDigits);
+  if (mode() !== settledMode) swapOptions();
+  if (changed === "format" && mode() === "envelope") isFormatAssumed = false;
+  if (changed === "lexicon" && options.words.value === exampleWords) options.words.value = "";
+  if (isFormatAssumed && mode() === "envelope") options.format.value = control("length").value || options.directory.value ? "" : "ir";
+  const hasDigits = Boolean(model()) && readsDigits(model());
+  for (const label of modeLabels) {
+    label.hidden = label.control.disabled = !label.dataset.modes.includes(mode()) || ("digits" in label.dataset && !hasDigits);
   }
-  if (kept === "mode" && mode() === "envelope" && !(options.namedItem("length").value || options.directory.value)) options.format.value ||= "ir";
   byId("model").parentNode.hidden = mode() === "form";
-  // A typeset word is print, which is never read.
-  byId("example").hidden = mode() === "form" || (mode() === "glyph" && Boolean(model()) && !suits(model(), "field"));
+  byId("example").hidden = !(model() && exampleFor(model(), mode()));
   // Without a left-to-right mark between them, Arabic digits would run the other way from Persian ones.
   const labels = ["glyph", "field"].includes(mode()) ? (model()?.labels ?? []) : [];
   byId("labels").textContent = labels.slice(0, 60).join(hasDigits ? " \u200e" : " ");
 }
 
+function swapOptions() {
+  const controls = modeLabels.map((label) => label.control).filter(({ name }) => name !== "template");
+  optionsByMode.set(settledMode, controls.map(({ value }) => value));
+  settledMode = mode();
+  if (settledMode === "envelope" && !optionsByMode.has("envelope")) isFormatAssumed = true;
+  controls.forEach((each, place) => (each.value = optionsByMode.get(settledMode)?.[place] ?? ""));
+}
+
+// Set the rules to those that an example needs, since any others would reject it. A lexicon stays.
+export function useRules(rules) {
+  for (const { control: each } of modeLabels.filter((label) => "rule" in label.dataset)) each.value = rules[each.name] ?? "";
+  options.words.value = exampleWords = options.lexicon.value ? "" : (rules.words ?? "");
+  if (mode() === "envelope") isFormatAssumed = rules.format === "ir";
+  settle("rules");
+}
+
 export function path() {
-  const { latin, ...given } = Object.fromEntries(new FormData(byId("options")));
+  const { latin, words = "", ref, ...typed } = Object.fromEntries(new FormData(byId("options")));
+  const given = Object.fromEntries(Object.entries(typed).map(([name, value]) => [name, asTypedInAscii(value)]));
   const models = mode() === "form" ? "" : byId("model").value + (latin ? ",latin-digits" : "");
-  const pairs = Object.entries({ model: models, ...given, max_error: byId("max-error").value });
-  return `${ROUTES[mode()]}?${new URLSearchParams(pairs.filter(([, value]) => value))}`;
+  return withQuery(ROUTES[mode()], { model: models, ...given, words: entriesOf(words).join(), max_error: byId("max-error").value, ref: ref.trim() });
 }

@@ -1,175 +1,325 @@
 // The keying desk: one kept image at a time, worked from the keyboard.
 
-import { attempt, button, onSubmit, say } from "./actions.js";
-import { call, file, formOf } from "./api.js";
-import { byId, element, percent, rectangle, save, setChoices, shape, table } from "./dom.js";
-import { submit } from "./training.js";
+import { attempt, say, unsay } from "./actions.js";
+import { call } from "./api.js";
+import { byId, counted, element, isolated } from "./dom.js";
+import * as holds from "./holds.js";
+import * as view from "./item-view.js";
+import { partsOf } from "./parts.js";
+import * as queue from "./queue.js";
 
-const KEYS = { KeyU: "unreadable", KeyW: "whole", KeyX: "delete-item" }; // by place, so in any layout
-let item = null;
-let url = "";
-let parts = []; // what there is to key: each with its name, its result and its input
-let current = null;
-let showsWhole = false;
+// Keys go by their place, so that they work in any layout.
+const SHORTCUTS = { KeyU: "unreadable", KeyW: "whole", KeyR: "turn", KeyB: "back", KeyS: "skip", KeyQ: "release", KeyX: "delete-item" };
+const POLL_PAUSE = 2000; // milliseconds between two looks at an empty queue
+const MOST_RECENT = 20;
+const CUT_OFF = "The service cannot be reached. The desk keeps trying.";
+const TAKEN = "Your hold on this item lapsed, and another keyer has it open now. The first to save it counts.";
 
-const filter = () => (byId("desk-model").value ? `model=${encodeURIComponent(byId("desk-model").value)}` : "");
+let open = null; // the `item`, its `etag`, its `parts`, the `current` one, and what was last `sent`
+let draft = null; // an item that was left unsaved by going back
+let recent = []; // the items that this desk has keyed or skipped, oldest first
+let skipped = []; // ids, of which the last is where the desk goes on
+let isKeying = false;
+let isBusy = false;
+let lastStep = Promise.resolve();
+let pollTimer;
 
-export async function refresh() {
-  const { counts, audits } = await call("admin/review?limit=1");
-  byId("queue").textContent = `${counts.waiting} waiting, ${counts.keyed} keyed, ${counts.unreadable} unreadable. Requests fill the queue with review=rejected or audit=0.01.`;
-  const rows = audits.map(({ model, kind, keyed, wrong, error_rate }) => [model, kind, keyed, wrong, percent(error_rate)]);
-  byId("audits").replaceChildren(rows.length ? table(["Model", "Reading", "Audited", "Wrong", "Live error rate"], rows) : "");
-  const names = [...byId("model").options].map(({ value }) => new Option(value));
-  setChoices(byId("desk-model"), [new Option("every model", ""), ...names]);
-}
+// Steps run one after another, so that the desk never holds two items.
+const inTurn = (step) => (lastStep = lastStep.then(step, step));
 
-async function next() {
-  item = null;
-  const taken = await call(`admin/review/next?${filter()}`, { method: "POST" });
-  URL.revokeObjectURL(url);
-  byId("keying").hidden = !taken;
-  if (taken) {
-    url = URL.createObjectURL(await file(`admin/review/${taken.id}/image?format=png`));
-    show(taken);
-  } else {
-    say("Nothing is free to key. An item that someone has opened stays theirs for five minutes.");
-    byId("start-keying").focus();
-  }
-  await refresh();
+// Run what the keyer asks for. A key that is pressed twice must not reach the next item.
+async function act(step) {
+  if (isBusy) return;
+  isBusy = true;
+  byId("keying").ariaBusy = "true";
+  await attempt(() => inTurn(step));
+  byId("keying").ariaBusy = "false";
+  isBusy = false;
 }
 
 function show(taken) {
-  item = taken;
-  showsWhole = false;
-  const { result } = item;
-  const named = item.kind === "form" ? Object.entries(result.fields) : [["What is written", result]];
-  parts = named.map(([name, own]) => {
-    const isBox = item.kind === "form" && ["true", "false"].includes(own.alternatives[0]?.text);
-    // An audited read is keyed blind, or the person would only agree with it.
-    const isWanted = own.status === "rejected" || item.audited || item.kind !== "form";
-    const given = isWanted ? {} : { value: own.text ?? "", checked: own.checked };
-    const part = { name, own, isWanted, input: element("input", { type: isBox ? "checkbox" : "text", dir: "auto", ...given }) };
-    part.input.onfocus = () => look(part);
-    return part;
+  const { item, etag } = taken;
+  const parts = draft?.item.id === item.id && draft.etag === etag ? draft.parts : partsOf(item);
+  open = { item, etag, parts, current: null, sent: null };
+  for (const part of parts) part.input.onfocus = () => view.lookAt((open.current = part));
+  byId("keys").replaceChildren(...parts.map(({ node }) => node));
+  byId("keys").disabled = true; // Nobody should key what they cannot see.
+  byId("keying").classList.toggle("form", item.kind === "form");
+  byId("all-unreadable").hidden = item.kind !== "form";
+  byId("keying").hidden = false;
+  byId("desk-state").textContent = "";
+  const hasFocus = () => document.activeElement === document.body || byId("desk").contains(document.activeElement);
+  view.show(item, () => {
+    byId("keys").disabled = false;
+    const first = parts.find(({ isPending }) => isPending) ?? parts.find(({ isWanted }) => isWanted) ?? parts[0];
+    if (first) view.lookAt((open.current = first));
+    if (!hasFocus()) return; // An item that comes by itself must not interrupt other work.
+    (first?.input ?? byId("all-unreadable")).focus({ preventScroll: true });
+    first?.input.select?.();
+    byId("keying").scrollIntoView({ block: "nearest" });
   });
-  byId("keys").replaceChildren(...parts.map(({ name, input }) => element("label", {}, name, input)));
-  byId("keys").classList.toggle("single", item.kind !== "form");
-  look({ own: result });
-  ((parts.find(({ isWanted }) => isWanted) ?? parts[0])?.input ?? byId("unreadable")).focus({ preventScroll: true });
-  byId("keying").scrollIntoView({ block: "nearest" });
+  holds.keep(taken, onRenewal);
+  showControls();
 }
 
-function look(part) {
-  const { own } = (current = part);
-  const { width, height, result } = item;
-  const isPage = ["envelope", "form"].includes(item.kind) || item.options.region;
-  const close = isPage && !showsWhole && own.box;
-  const [x, y, wide, tall] = close || [0, 0, width, height];
-  const angle = item.kind === "glyph" ? 0 : (result.angle ?? 0);
-  const [cos, sin] = [Math.cos, Math.sin].map((ratio) => Math.abs(ratio((angle * Math.PI) / 180)));
-  const margin = close ? 3 * Math.min(wide, tall) : 0;
-  const [across, down] = [wide * cos + tall * sin + margin, wide * sin + tall * cos + margin];
-  const page = shape("g", { transform: `rotate(${angle}) translate(${-x - wide / 2} ${-y - tall / 2})` });
-  const doubtful = own.characters?.toSorted((a, b) => a.confidence - b.confidence)[0];
-  const marked = own.status === "rejected" ? (doubtful ?? own).box : null;
-  page.append(shape("image", { href: url, width, height }), own.box && isPage ? around(own.box, angle, "found") : "", marked ? around(marked, angle, "doubtful") : "");
-  byId("item").setAttribute("viewBox", `${-across / 2} ${-down / 2} ${across} ${down}`);
-  byId("item").replaceChildren(page);
-  byId("about-item").textContent = `${result.source ?? "An image"}, by ${item.model}. ${item.audited ? "It was read, and is being audited." : whyKept(own)}`;
-  const guesses = item.audited || part.input?.type !== "text" ? [] : own.alternatives.slice(0, 9);
-  byId("guesses").replaceChildren(...guesses.map(({ text }, place) => {
-    const node = button(element("bdi", {}, text), () => Object.assign(part.input, { value: text }).focus(), { tabIndex: -1 });
-    node.append(" ", element("kbd", {}, `Alt ${place + 1}`));
-    return node;
+function close() {
+  holds.letGo();
+  view.hide();
+  open = null;
+  byId("keys").replaceChildren();
+  byId("conflict").hidden = true;
+}
+
+function showControls() {
+  byId("back").disabled = !previous();
+  byId("skip").hidden = !open;
+  byId("release").hidden = !isKeying;
+  byId("start-keying").hidden = Boolean(open);
+  byId("recent").hidden = !recent.length;
+  byId("recent-items").replaceChildren(...recent.toReversed().map((item) => {
+    const link = element("button", { type: "button", className: "link", onclick: () => act(() => reopen(item)) }, ...view.origin(item));
+    return element("li", {}, link, ": ", item.state === "waiting" ? "skipped" : isolated(answerIn(item)));
   }));
 }
 
-const whyKept = ({ reason, confidence }) => (reason?.code === "low_confidence" ? `The best guess is only ${percent(confidence)} sure.` : (reason?.detail ?? ""));
-
-// A box is upright on the photograph. This frame is upright on the form, and leaves the writing free.
-function around([x, y, width, height], angle, kind) {
-  const [cos, sin] = [Math.cos, Math.sin].map((ratio) => Math.abs(ratio((angle * Math.PI) / 180)));
-  const squeeze = Math.abs(cos ** 2 - sin ** 2) > 0.3 && cos ** 2 - sin ** 2;
-  const sides = squeeze ? [width * cos - height * sin, height * cos - width * sin].map((side) => side / squeeze) : [width, height];
-  const least = Math.min(width, height);
-  const [wide, tall] = sides.map((side) => Math.max(side, least / 3) + (kind === "doubtful" ? 0.4 : 0.25) * least);
-  const frame = rectangle([-wide / 2, -tall / 2, wide, tall], kind);
-  frame.setAttribute("transform", `translate(${x + width / 2} ${y + height / 2}) rotate(${-angle})`);
-  return frame;
+function rest(state) {
+  const hadFocus = byId("keying").contains(document.activeElement) || document.activeElement === document.body;
+  const wasShown = !byId("keying").hidden;
+  byId("keying").hidden = true;
+  byId("desk-state").textContent = state;
+  showControls();
+  if (wasShown && hadFocus) byId("start-keying").focus();
 }
 
-// What looks like a slip of the hand, and so takes a second Enter.
-function slip(part) {
-  const [text, best] = [typed(part), part.own.alternatives[0]?.text ?? ""];
-  if (typeof text !== "string" || !best) return null;
-  if (!text) return "Something seems to be written here.";
-  if (!/^\p{Nd}+$/u.test(best)) return null;
-  if (/\p{L}/u.test(text)) return "Digits were expected.";
-  const [count, wanted] = [text.replace(/\D/g, "").length, item.options.length ?? best.length];
-  return Math.abs(count - wanted) > (item.options.length || item.options.format ? 0 : 1) ? `That is ${count} digits, and ${wanted} were expected.` : null;
-}
-
-// Persian, Arabic and Gurmukhi digits each start at a code point that is known.
-const inAscii = (text) => text.replace(/[۰-۹٠-٩੦-੯]/g, (digit) => (digit.charCodeAt() - (digit > "੥" ? 6 : 0)) % 16);
-
-function typed({ input }) {
-  if (input.type === "checkbox") return input.checked;
-  return /\p{L}/u.test(input.value) ? input.value.trim() : inAscii(input.value.trim());
-}
-
-async function send(method, body) {
-  const held = item;
-  if (!held) return;
-  item = null; // so that a second Enter cannot key the next one
+// Open the next item. While there is none, or the service is out of reach, keep looking.
+async function next() {
+  clearTimeout(pollTimer);
+  close();
+  isKeying = true;
   try {
-    await call(`admin/review/${held.id}`, { method, body: JSON.stringify(body) });
+    const taken = await holds.takeNext(queue.chosenModel(), skipped.at(-1));
+    if (taken) return show(taken);
+    const left = skipped.length ? ` “Start keying” goes back to the ${counted(skipped.length, "item")} that you skipped.` : "";
+    rest(`Nothing is free to key. The next item opens as soon as there is one.${left}`);
   } catch (error) {
-    item = held;
-    if (error.status !== 404) throw error;
+    isKeying = Boolean(error.isTransient);
+    rest(isKeying ? CUT_OFF : "");
+    if (!isKeying) throw error;
+  } finally {
+    queue.refresh().catch(() => null); // Old counts are no reason to stop keying.
+  }
+  pollTimer = setTimeout(poll, POLL_PAUSE);
+}
+
+function poll() {
+  const step = () => isKeying && !open && (holds.isAttended() ? next() : stop());
+  inTurn(step).catch((error) => say(error.message, "error"));
+}
+
+async function stop() {
+  isKeying = false;
+  draft = open ?? draft;
+  await holds.release();
+  close();
+  rest("");
+}
+
+function remember(item) {
+  const isKnown = recent.some(({ id }) => id === item.id);
+  recent = isKnown ? recent.map((other) => (other.id === item.id ? item : other)) : [...recent, item].slice(-MOST_RECENT);
+  if (item.state !== "waiting") skipped = skipped.filter((id) => id !== item.id);
+}
+
+function previous() {
+  const place = recent.findIndex(({ id }) => id === open?.item.id);
+  return place < 0 ? recent.at(-1) : recent[place - 1];
+}
+
+async function reopen({ id }) {
+  if (id === open?.item.id) return;
+  const taken = await holds.take(id).catch((error) => {
+    if (!error.isTransient) recent = recent.filter((item) => item.id !== id); // Then “Back” gets past it.
+    showControls();
+    throw error;
+  });
+  if (open && !recent.some((item) => item.id === open.item.id)) draft = open;
+  await holds.release();
+  close();
+  isKeying = true;
+  show(taken);
+}
+
+async function skip() {
+  const { item } = open;
+  await holds.release();
+  remember(item);
+  if (item.state === "waiting") skipped = [...new Set([...skipped, item.id])].sort();
+  await next();
+}
+
+function onRenewal(outcome) {
+  if (isBusy) return;
+  if (outcome.status === 409) say(TAKEN, "rejected");
+  else if (outcome.status === 404) say("This item has been deleted. Skip it.", "rejected");
+  else if (outcome.item) {
+    unsay(TAKEN);
+    if (outcome.etag !== open.etag && !isSame(open.sent, outcome.item)) showConflict(outcome);
+  }
+}
+
+function answerIn({ text, fields }) {
+  if (!fields) return text ?? "unreadable";
+  return Object.entries(fields).map(([name, value]) => `${name}: ${value ?? "unreadable"}`).join(", ");
+}
+
+function isSame(keying, item) {
+  if (!keying || item.state === "waiting") return false;
+  if (!keying.fields) return !item.fields && keying.text === item.text;
+  return Object.entries(keying.fields).every(([name, value]) => item.fields?.[name] === value);
+}
+
+function showConflict(theirs) {
+  open.theirs = theirs;
+  byId("their-answer").replaceChildren(isolated(theirs.item.keyer ?? "Someone else"), " has keyed this item meanwhile, as ", isolated(answerIn(theirs.item)), ".");
+  byId("conflict").hidden = false;
+}
+
+// Send a change of the open item, which is refused if someone has keyed it meanwhile.
+const change = (method, keying) => call(`admin/review/${open.item.id}`, {
+  method,
+  body: keying && JSON.stringify({ ...keying, keyer: byId("keyer").value.trim() || null }),
+  headers: { "If-Match": open.etag },
+  timeout: holds.PATIENCE,
+});
+
+async function save(keying) {
+  open.sent = keying;
+  try {
+    remember(await change("PUT", keying));
+  } catch (error) {
+    if (error.status !== 412) throw error;
+    const theirs = await holds.lookAt(open.item.id);
+    // If the answers agree, then perhaps only the reply to an earlier try was lost.
+    if (!isSame(keying, theirs.item)) {
+      showConflict(theirs);
+      return say("Yours is not saved, since this item has been keyed meanwhile.", "rejected");
+    }
+    remember(theirs.item);
   }
   await next();
 }
 
-async function learn(route) {
-  const model = byId("desk-model").value;
-  if (!model) throw new Error('Choose a model under "Items of" first.');
-  const dataset = await file(`admin/review/dataset?cut=true&${filter()}`);
-  await submit(route, formOf({ dataset, name: model, base: model }));
-  byId("jobs").scrollIntoView({ block: "nearest" });
+// Give a step that works on the open item, and tells the keyer what became of it if that fails.
+const onOpenItem = (step) => async () => {
+  if (!open) return;
+  const opened = open;
+  try {
+    await step();
+  } catch (error) {
+    if (error.isTransient) throw new Error(`${error.message} This may not be saved yet. What you typed is still here, so try again.`);
+    if (error.status !== 404 || open !== opened) throw error;
+    await next();
+    say("That item had been deleted, so nothing was saved for it.", "rejected");
+  }
+};
+
+// Move on from the current field at once, since the keyer may be typing already. Tell whether
+// there was nowhere left to go.
+function leaveField() {
+  const { parts, current } = open;
+  if (current.isLeftEmpty && current.accepted !== "") {
+    if (current.isField) current.accepted = "";
+    current.note.textContent = `Type what is written, or press Alt U if it is unreadable.${current.isField ? " If it is empty, press Enter again." : ""}`;
+    return false;
+  }
+  if (!current.isField && current.answer === "") return false;
+  current.isSeen = true;
+  const place = parts.indexOf(current);
+  const following = [...parts.slice(place + 1), ...parts.slice(0, place)].find(({ isPending }) => isPending);
+  if (!following) return true;
+  if (current.isToSend) current.warnings().catch(() => null); // Saving asks again if this fails.
+  following.input.focus();
+  return false;
 }
 
-onSubmit("keying", async () => {
-  if (!item || !parts.length) return;
-  if (item.kind !== "form" && !typed(current)) return;
-  if (slip(current) && current.warned !== typed(current)) {
-    current.warned = typed(current);
-    say(`${slip(current)} If it is right, press Enter again.`, "rejected");
+async function checkAndSave() {
+  const parts = open.parts.filter(({ isToSend }) => isToSend);
+  const answers = parts.map(({ answer }) => answer);
+  const warnings = await Promise.all(parts.map((part) => (part.accepted === part.answer ? [] : part.warnings())));
+  if (parts.some((part, place) => part.answer !== answers[place])) return; // The keyer has typed on.
+  const first = warnings.findIndex((found) => found.length);
+  if (first < 0) return save(open.item.kind === "form" ? { fields: Object.fromEntries(parts.map(({ name, answer }) => [name, answer])) } : { text: answers[0] });
+  parts[first].accepted = answers[first];
+  parts[first].input.focus();
+  say(`${warnings[first].join(" ")} If that is what is written, press Enter again.`, "rejected");
+}
+
+function submit() {
+  if (!isBusy && open?.current && view.hasPicture() && leaveField()) act(onOpenItem(checkAndSave));
+}
+
+function markUnreadable() {
+  if (isBusy || !view.hasPicture()) return;
+  if (!open.current?.isField) return act(onOpenItem(() => save({ text: null })));
+  open.current.markUnreadable(true);
+  submit();
+}
+
+async function remove() {
+  if (!confirm(`Delete this item, of ${open.item.source ?? "an image with no name"}? Whoever sent it gets no answer, and this cannot be undone.`)) return;
+  await change("DELETE").catch((error) => {
+    if (error.status !== 412) throw error;
+    throw new Error("This item has been keyed meanwhile, so it is not deleted.");
+  });
+  recent = recent.filter(({ id }) => id !== open.item.id);
+  await next();
+}
+
+const STEPS = {
+  "start-keying": () => {
+    skipped = [];
+    return open ? null : next();
+  },
+  back: () => previous() && reopen(previous()),
+  skip: onOpenItem(skip),
+  release: stop,
+  "all-unreadable": onOpenItem(() => view.hasPicture() && save({ text: null })),
+  "delete-item": onOpenItem(remove),
+  "keep-theirs": onOpenItem(() => {
+    remember(open.theirs.item);
+    return next();
+  }),
+};
+for (const [id, step] of Object.entries(STEPS)) byId(id).onclick = () => act(step);
+byId("keep-mine").onclick = () => {
+  open.etag = open.theirs.etag;
+  byId("conflict").hidden = true;
+  if (open.sent?.text === null) act(onOpenItem(() => save(open.sent)));
+  else submit();
+};
+byId("unreadable").onclick = markUnreadable;
+byId("keying").onsubmit = (event) => {
+  event.preventDefault();
+  submit();
+};
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && byId("keys").contains(event.target) && !event.isComposing) {
+    event.preventDefault();
+    if (!event.repeat) submit();
     return;
   }
-  const following = parts.slice(parts.indexOf(current) + 1).find(({ isWanted }) => isWanted);
-  if (following) following.input.focus();
-  else if (item.kind === "form") await send("PUT", { fields: Object.fromEntries(parts.map((part) => [part.name, typed(part)])) });
-  else await send("PUT", { text: typed(parts[0]) });
-});
-byId("keying").onkeydown = (event) => {
-  const guess = /^Digit[1-9]$/.test(event.code) && byId("guesses").children[event.code.at(-1) - 1];
-  const target = event.altKey && !event.ctrlKey && (guess || byId(KEYS[event.code]));
-  if (!target) return;
+  const isAtDesk = event.target === document.body || byId("desk").contains(event.target);
+  if (!isAtDesk || !event.altKey || event.ctrlKey) return;
+  const target = /^Digit[1-9]$/.test(event.code) ? byId("guesses").children[event.code.at(-1) - 1] : byId(SHORTCUTS[event.code]);
+  if (!target?.offsetParent) return;
   event.preventDefault();
-  target.click();
-};
-byId("whole").onclick = () => {
-  showsWhole = !showsWhole;
-  if (item) look(current);
-};
-for (const [id, action] of Object.entries({
-  "start-keying": next,
-  unreadable: () => send("PUT", { text: null }),
-  "delete-item": () => send("DELETE"),
-  "calibrate-keyed": () => learn("calibrate"),
-  "adapt-keyed": () => learn("train"),
-  "download-keyed": async () => save(await file(`admin/review/dataset?${filter()}`), "keyed.zip"),
-})) {
-  byId(id).onclick = () => attempt(action);
+  if (!event.repeat) target.click();
+});
+byId("desk-model").onchange = () => (skipped = []);
+try {
+  byId("keyer").value = localStorage.getItem("keyer") ?? "";
+  byId("keyer").onchange = () => localStorage.setItem("keyer", byId("keyer").value);
+} catch {
+  // A browser may forbid storage, and the name is then typed for each visit.
 }
-byId("desk").ontoggle = () => byId("desk").open && attempt(refresh);
+showControls();

@@ -1,5 +1,7 @@
 // Elements are built from text nodes only, so labels and file names can never become markup.
 
+import { isNumber } from "./numerals.js";
+
 export const byId = (id) => document.getElementById(id);
 
 export function element(tag, properties = {}, ...children) {
@@ -8,14 +10,25 @@ export function element(tag, properties = {}, ...children) {
   return node;
 }
 
+// Keep a text's direction from affecting its neighbours. Left to itself, a browser would also swap
+// the parts of a number in Arabic digits that has a dash or a space in it.
+export const isolated = (text) => (typeof text === "string" && isNumber(text) ? element("bdo", { dir: "ltr" }, text) : element("bdi", {}, text));
+
+export const tableRow = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, isolated(cell))));
+
 export function table(header, rows) {
-  const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, element("bdi", {}, cell))));
-  const body = element("table", {}, row("th", header), ...rows.map((cells) => row("td", cells)));
+  const body = element("table", {}, tableRow("th", header), ...rows.map((cells) => tableRow("td", cells)));
   return element("div", { className: "scroll" }, body);
 }
 
 // Rounded down, so that nothing doubtful shows as 100%.
-export const percent = (share) => (share === null ? "–" : `${(Math.floor(share * 1000) / 10).toFixed(1)}%`);
+export function percent(share, places = 1, round = Math.floor) {
+  if (share === null || share === undefined) return "–";
+  const steps = Number((share * 10 ** (places + 2)).toFixed(6)); // Else 0.29 would be just under 29%.
+  return `${(round(steps) / 10 ** places).toFixed(places)}%`;
+}
+
+export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 export function shape(tag, attributes = {}) {
   const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -36,3 +49,6 @@ export function setChoices(select, options) {
   select.replaceChildren(...options);
   if (options.some(({ value }) => value === chosen)) select.value = chosen;
 }
+
+// Split a list that has one entry to a line, or commas between its entries.
+export const entriesOf = (text) => text.split(/[\r\n,،]/).map((entry) => entry.trim()).filter(Boolean);

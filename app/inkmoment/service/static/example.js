@@ -1,21 +1,30 @@
-// An image to try the chosen model on.
+// The images to try a model on. examples/page_examples.py draws them.
 
-import { readsDigits } from "./choices.js";
-import { element } from "./dom.js";
+// `shows` is what is written, and `rules` are the options under which to read it.
+const example = (mode, name, shows, rules = {}) => ({ mode, name: `example-${name}`, shows, rules });
 
-const DRAWN = { glyph: "example-digit.png", field: "example-code.png", envelope: "example-envelope.jpg", text: "example-word.png" };
+function ofDigits(script, digit, code, rules) {
+  return [example("glyph", `${script}-digit.png`, digit), example("field", `${script}-code.png`, code, rules), example("envelope", `${script}-envelope.jpg`, code, rules)];
+}
 
-export async function exampleFor(model, mode) {
-  if (["envelope", "text"].includes(mode) || model.labels.includes("۳")) {
-    return new File([await (await fetch(`static/${DRAWN[mode]}`)).blob()], DRAWN[mode]);
-  }
-  // There is no drawing in this model's script, so one of the browser's fonts stands in.
-  const some = [3, 7, 2, 8, 4].map((place) => model.labels[place % model.labels.length]);
-  const marks = { glyph: some.slice(0, 1), field: readsDigits(model) ? some : some.slice(1) }[mode];
-  const canvas = element("canvas", { width: 560, height: 200 });
-  const context = canvas.getContext("2d");
-  Object.assign(context, { fillStyle: "#fff" }).fillRect(0, 0, canvas.width, canvas.height);
-  Object.assign(context, { fillStyle: "#16203a", font: '76px "Noto Naskh Arabic", sans-serif', textAlign: "center" });
-  marks.forEach((mark, place) => context.fillText(mark, ((place + 0.5) * canvas.width) / marks.length, 120));
-  return new File([await new Promise((resolve) => canvas.toBlob(resolve))], "example.png");
+const EXAMPLES = [
+  ...ofDigits("persian", "۳", "۸۹۷۵۸۹۷۵۷۸", { format: "ir" }),
+  ...ofDigits("arabic", "٤", "٣١٧٤٦", { format: "eg" }),
+  ...ofDigits("latin", "3", "37284", { length: "5" }),
+  ...ofDigits("gurmukhi", "੪", "੩੩੨੦੨੩", { format: "in" }),
+  ...ofDigits("devanagari", "४", "४१३००१", { format: "in" }),
+  ...ofDigits("bangla", "২", "১২০৪", { length: "4" }),
+  example("glyph", "arabic-letter.png", "و"),
+  example("field", "arabic-name.png", "سوم"),
+  example("glyph", "gurmukhi-letter.png", "ਕ"),
+  example("field", "gurmukhi-name.png", "ਕਰਮ"),
+  example("glyph", "arabic-word.png", "اذن"),
+  example("text", "word.png", "شیراز", { words: "تهران\nشیراز\nتبریز" }),
+  example("text", "word.png", "شيراز", { words: "بغداد\nشيراز\nدمشق" }),
+];
+
+// Give the first that the model has the labels for, if there is one.
+export function exampleFor({ labels }, mode) {
+  const canRead = (text) => labels.includes(text) || (mode !== "glyph" && [...text].every((character) => labels.includes(character)));
+  return EXAMPLES.find((each) => each.mode === mode && canRead(each.shows));
 }

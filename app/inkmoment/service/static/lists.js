@@ -1,23 +1,24 @@
 // Upload, show and delete directories and lexicons.
 
 import { deleteButton, onSubmit, say } from "./actions.js";
-import { call } from "./api.js";
+import { call, withQuery } from "./api.js";
 import { byId, element } from "./dom.js";
+import { asTypedInAscii } from "./numerals.js";
 
-const SUGGESTIONS = { directories: "directory-names", lexicons: "lexicon-names" };
+const OPTIONS = { directories: "directory", lexicons: "lexicon" }; // by which a request names each kind
 
 export async function refresh() {
-  const rows = await Promise.all(Object.keys(SUGGESTIONS).map(async (kind) => {
+  const rows = await Promise.all(Object.entries(OPTIONS).map(async ([kind, option]) => {
     const names = (await call(`admin/${kind}`))[kind];
-    byId(SUGGESTIONS[kind]).replaceChildren(...names.map((name) => new Option(name)));
-    return Promise.all(names.map((name) => row(name, `admin/${kind}/${name}`)));
+    byId(`${option}-names`).replaceChildren(...names.map((name) => new Option(name)));
+    return Promise.all(names.map((name) => row(name, `admin/${kind}/${name}`, option)));
   }));
   byId("stored-lists").replaceChildren(...rows.flat());
 }
 
-async function row(name, path) {
+async function row(name, path, option) {
   const about = await call(path).then(described, (error) => [error.message]);
-  const remove = deleteButton(name, () => call(path, { method: "DELETE" }).then(refresh));
+  const remove = deleteButton(name, path, option, refresh);
   return element("div", { className: "stored" }, element("p", {}, element("b", {}, name), " ", ...about), remove);
 }
 
@@ -34,10 +35,11 @@ function described({ codes, entries, column, columns, warnings, unreadable, unre
 }
 
 onSubmit("put-list", async () => {
-  const column = byId("list-column").value.trim();
-  const path = `admin/${byId("list-kind").value}/${encodeURIComponent(byId("list-name").value)}`;
+  const title = byId("list-column").value.trim();
+  const column = /^\p{Nd}+$/u.test(title) ? asTypedInAscii(title) : title;
+  const path = `admin/${byId("list-kind").value}/${encodeURIComponent(asTypedInAscii(byId("list-name").value))}`;
   say("Uploading…");
-  await call(column ? `${path}?${new URLSearchParams({ column })}` : path, { method: "PUT", body: byId("list-file").files[0] });
+  await call(withQuery(path, { column }), { method: "PUT", body: byId("list-file").files[0] });
   say("");
   await refresh();
 });

@@ -1,26 +1,39 @@
 // The drawing area, which also shows a chosen image and the boxes found in it.
 
-import { byId, element } from "./dom.js";
+import { centreOf, folded, tiltedSides } from "./closeup.js";
+import { byId, element, isolated } from "./dom.js";
 
 const canvas = byId("pad");
 const context = canvas.getContext("2d");
+const INK = "#16203a";
+const INVITATION = byId("hint").textContent;
 const HEIGHTS = [canvas.height, 900]; // A tall page makes it grow.
 const WHOLE = { x: 0, y: 0, scale: 1 };
 let placement = WHOLE; // from the image's pixels to the canvas's; null if it cannot be shown
-let showsFile = false;
 
-export function clear(height = HEIGHTS[0]) {
-  canvas.height = height;
+const showsFile = () => canvas.className === "file";
+
+function wipe(height, className, hint) {
+  Object.assign(canvas, { height, className });
   context.fillStyle = "#fff";
   context.fillRect(0, 0, canvas.width, canvas.height);
-  placement = WHOLE;
-  showsFile = false;
-  canvas.className = "";
   byId("boxes").replaceChildren();
-  byId("hint").hidden = false;
+  Object.assign(byId("hint"), { textContent: hint, hidden: !hint });
 }
 
-export function onDrawing(penWidth, done) {
+export function clear() {
+  wipe(HEIGHTS[0], "", INVITATION);
+  placement = WHOLE;
+}
+
+// Show these words in place of a file's picture.
+export function showNote(text) {
+  wipe(canvas.height, "file", text);
+  placement = null;
+}
+
+// `begun` is called when the pen goes down, and `done` with the drawing when it is lifted.
+export function onDrawing(penWidth, begun, done) {
   let last = null;
   const place = (event) => {
     const frame = canvas.getBoundingClientRect();
@@ -29,7 +42,7 @@ export function onDrawing(penWidth, done) {
   };
   const extend = (event) => {
     if (!last) return;
-    Object.assign(context, { lineWidth: penWidth(), lineCap: "round", strokeStyle: "#16203a" });
+    Object.assign(context, { lineWidth: penWidth(), lineCap: "round", strokeStyle: INK });
     context.beginPath();
     context.moveTo(last[0] + 0.01, last[1]); // Some browsers draw nothing for a line of no length.
     last = place(event);
@@ -37,14 +50,14 @@ export function onDrawing(penWidth, done) {
     context.stroke();
   };
   const lift = () => {
-    if (last) canvas.toBlob((blob) => done(new File([blob], "drawing.png")));
+    // By the time that the drawing is encoded, the next stroke may have begun.
+    if (last) canvas.toBlob((blob) => last || done(new File([blob], "drawing.png")));
     last = null;
   };
   canvas.addEventListener("pointerdown", (event) => {
-    if (showsFile && event.pointerType === "touch") return; // A finger must be able to scroll past a scan.
-    if (showsFile) clear();
+    if (showsFile() || event.button !== 0) return;
+    begun();
     byId("hint").hidden = true;
-    byId("boxes").replaceChildren();
     canvas.setPointerCapture(event.pointerId);
     last = place(event);
     extend(event);
@@ -54,35 +67,18 @@ export function onDrawing(penWidth, done) {
   canvas.addEventListener("pointercancel", lift);
 }
 
-// False if the browser cannot. `pageWidth` is that of the page, if the file is a reduced copy.
-export async function show(file, pageWidth) {
-  const image = await createImageBitmap(file).catch(() => null);
-  const fitting = image && image.width > 400 ? (canvas.width * image.height) / image.width : 0;
-  clear(Math.min(HEIGHTS[1], Math.max(HEIGHTS[0], fitting)));
-  showsFile = true;
-  canvas.className = "file";
-  byId("hint").hidden = true;
-  if (!image) {
-    placement = null;
-    return false;
-  }
-  const scale = Math.min(canvas.width / image.width, canvas.height / image.height, 4);
-  const [width, height] = [image.width * scale, image.height * scale];
-  placement = { x: (canvas.width - width) / 2, y: (canvas.height - height) / 2, scale: width / (pageWidth ?? image.width) };
-  if (isLightOnClear(image)) {
-    context.fillStyle = "#16203a";
+export function show({ bitmap, width: pageWidth, backdrop }) {
+  const fitting = bitmap.width > 400 ? (canvas.width * bitmap.height) / bitmap.width : 0;
+  wipe(Math.min(HEIGHTS[1], Math.max(HEIGHTS[0], fitting)), "file", "");
+  const scale = Math.min(canvas.width / bitmap.width, canvas.height / bitmap.height, 4);
+  const [width, height] = [bitmap.width * scale, bitmap.height * scale];
+  placement = { x: (canvas.width - width) / 2, y: (canvas.height - height) / 2, scale: width / pageWidth };
+  if (backdrop) {
+    context.fillStyle = INK;
     context.fillRect(placement.x, placement.y, width, height);
   }
   context.imageSmoothingQuality = "high";
-  context.drawImage(image, placement.x, placement.y, width, height);
-  return true;
-}
-
-function isLightOnClear(image) {
-  const dot = element("canvas", { width: 16, height: 16 }).getContext("2d");
-  dot.drawImage(image, 0, 0, 16, 16);
-  const { data } = dot.getImageData(0, 0, 16, 16);
-  return data.every((green, i) => i % 4 !== 1 || data[i + 2] < 32 || green > 200);
+  context.drawImage(bitmap, placement.x, placement.y, width, height);
 }
 
 function onCanvas([x, y, width, height]) {
@@ -90,13 +86,21 @@ function onCanvas([x, y, width, height]) {
   return [placement.x + x * scale, placement.y + y * scale, width * scale, height * scale];
 }
 
-// With `choose`, each box is a button that calls it with that character's number.
-export function showBoxes(characters, choose) {
-  const boxes = (placement ? characters : []).map(({ text, box }, number) => {
-    const [x, y, width, height] = onCanvas(box);
-    const node = element(choose ? "button" : "div", {}, text && element("span", {}, text));
+// Each mark has a `box`, and may have a `text`, a `name`, an `angle` and a CSS class, `kind`.
+// With `choose`, each is a button that calls it with that mark's number.
+export function showBoxes(marks, choose) {
+  const boxes = (placement ? marks : []).map(({ box, text, name, angle = 0, kind = "" }, number) => {
+    const [[x, y], [width, height]] = [centreOf(onCanvas(box)), tiltedSides(onCanvas(box), angle)];
+    const tag = (name || text) && element("b", {}, name && element("small", { dir: "auto" }, name), text && element("span", {}, isolated(text)));
+    const node = element(choose ? "button" : "div", { className: kind }, tag);
     const [across, down] = [100 / canvas.width, 100 / canvas.height];
-    Object.assign(node.style, { left: `${x * across}%`, top: `${y * down}%`, width: `${width * across}%`, height: `${height * down}%` });
+    Object.assign(node.style, {
+      left: `${(x - width / 2) * across}%`,
+      top: `${(y - height / 2) * down}%`,
+      width: `${width * across}%`,
+      height: `${height * down}%`,
+      transform: angle ? `rotate(${-folded(angle)}deg)` : "", // folded, so that no tag is upside down
+    });
     if (choose) {
       node.ariaLabel = `Place ${number + 1}: ${text}`;
       node.onclick = () => {
@@ -106,7 +110,7 @@ export function showBoxes(characters, choose) {
     }
     return node;
   });
-  byId("boxes").classList.toggle("drawn", !showsFile); // A box must not be in the way of the pen.
+  byId("boxes").classList.toggle("drawn", !showsFile()); // A box must not be in the way of the pen.
   byId("boxes").replaceChildren(...boxes);
   if (choose) boxes[0]?.click();
 }

@@ -2,12 +2,13 @@
 
 import { attempt, button, deleteButton, onSubmit, say } from "./actions.js";
 import { call, file, formOf, preview } from "./api.js";
-import { byId, element, rectangle, save, shape } from "./dom.js";
+import { byId, element, entriesOf, rectangle, save, shape } from "./dom.js";
+import { asTypedInAscii } from "./numerals.js";
 
 // The options that each kind of field takes.
 const OPTIONS = {
-  digits: ["cells", "length", "format", "directory", "model"],
-  letters: ["cells", "length", "model"],
+  digits: ["cells", "length", "format", "directory", "only", "model"],
+  letters: ["cells", "length", "only", "model"],
   text: ["lexicon", "words", "model"],
   checkbox: [],
 };
@@ -18,6 +19,8 @@ let blank = null; // its file, and its width and height
 let fields = [];
 let changed = async () => {};
 
+const templateName = () => asTypedInAscii(byId("template-name").value);
+
 export function setUp(onChanged, tryForm) {
   changed = onChanged;
   onSubmit("put-template", store);
@@ -25,7 +28,7 @@ export function setUp(onChanged, tryForm) {
     const [copy] = target.files;
     target.value = "";
     await store();
-    await tryForm(byId("template-name").value, copy);
+    await tryForm(templateName(), copy);
   });
 }
 
@@ -39,7 +42,7 @@ export async function refresh() {
       element("p", {}, element("b", {}, name)),
       button("Edit", () => edit(name, path)),
       button("Download its fields", download),
-      deleteButton(name, () => call(path, { method: "DELETE" }).then(refresh).then(changed)),
+      deleteButton(name, path, null, () => refresh().then(changed)),
     );
   }));
 }
@@ -48,7 +51,7 @@ async function edit(name, path) {
   const [summary, blob] = await Promise.all([call(path), file(`${path}/blank`)]);
   // A very large blank is stored reduced, and from here on that copy is the blank.
   const { width, height } = await createImageBitmap(blob);
-  const scaled = (box) => box.map((own) => Math.floor((own * width) / summary.width));
+  const scaled = (box) => box.map((pixels) => Math.floor((pixels * width) / summary.width));
   fields = summary.fields.map((field) => ({ ...field, box: scaled(field.box) }));
   byId("template-name").value = name;
   showBlank(blob, { blob, width, height });
@@ -64,10 +67,10 @@ function showBlank(original, { blob, width, height }) {
 
 async function store() {
   if (!blank) throw new Error("Choose the blank form first.");
-  if (!byId("template-name").value) throw new Error("Give the template a name.");
+  if (!templateName()) throw new Error("Give the template a name.");
   say("Saving…");
   const body = formOf({ blank: blank.original, fields: JSON.stringify(fields) });
-  await call(`admin/templates/${encodeURIComponent(byId("template-name").value)}`, { method: "PUT", body });
+  await call(`admin/templates/${encodeURIComponent(templateName())}`, { method: "PUT", body });
   await Promise.all([refresh(), changed()]);
   say("The template is saved.", "read");
 }
@@ -98,13 +101,23 @@ function showMarks() {
   }));
 }
 
+// Turn what was typed for an option into its value, which is undefined if nothing was.
+function optionValue(key, text) {
+  if (!text) return undefined;
+  if (key === "words") return entriesOf(text);
+  const typed = asTypedInAscii(text);
+  return NUMBERS.includes(key) && Number.isFinite(Number(typed)) ? Number(typed) : typed;
+}
+
 function fieldRow(field) {
   const input = (title, value, onValue, size = 7) => {
     const oninput = ({ target }) => (onValue(target.value.trim()), showMarks());
-    return element("label", {}, title, element("input", { value: `${value ?? ""}`, size, dir: "auto", oninput }));
+    const isList = title === "words";
+    const text = isList ? [value ?? []].flat().join("\n") : `${value ?? ""}`;
+    return element("label", {}, title, element(isList ? "textarea" : "input", { value: text, size, dir: "auto", oninput }));
   };
-  const option = (key) => input(key, field[key], (text) => (field[key] = (NUMBERS.includes(key) && Number(text)) || text || undefined), NUMBERS.includes(key) ? 2 : 7);
-  const kind = element("select", {}, ...Object.keys(OPTIONS).map((own) => new Option(own, own, false, own === field.kind)));
+  const option = (key) => input(key, field[key], (text) => (field[key] = optionValue(key, text)), NUMBERS.includes(key) ? 2 : 7);
+  const kind = element("select", {}, ...Object.keys(OPTIONS).map((name) => new Option(name, name, false, name === field.kind)));
   const options = element("span", { className: "controls" }, ...OPTIONS[field.kind].map(option));
   kind.onchange = () => {
     for (const key of Object.keys(field)) if (!["name", "box", ...OPTIONS[kind.value]].includes(key)) delete field[key];
@@ -116,7 +129,7 @@ function fieldRow(field) {
     fields = fields.filter((other) => other !== field);
     showFields();
   };
-  const setBox = (text) => (field.box = [0, 1, 2, 3].map((i) => Number(text.split(",")[i]) || 0));
+  const setBox = (text) => (field.box = [0, 1, 2, 3].map((i) => Number(asTypedInAscii(text).split(",")[i]) || 0));
   return element(
     "div", { className: "controls field" },
     input("name", field.name, (text) => (field.name = text), 10),

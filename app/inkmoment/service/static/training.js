@@ -1,63 +1,115 @@
 // Train and calibrate, watch jobs, and manage versions.
 
-import { attempt, button, deleteButton, onSubmit, say } from "./actions.js";
+import { button, deleteAsking, deleteButton, onSubmit, say, unsay } from "./actions.js";
 import { call, file } from "./api.js";
-import { byId, element, percent, save, setChoices, table } from "./dom.js";
+import { byId, element, save, setChoices } from "./dom.js";
+import { comparison, contents, details } from "./job-report.js";
+import { asTypedInAscii } from "./numerals.js";
+import { inPageWords } from "./wording.js";
+
+const POLL_PAUSES = { working: 700, cutOff: 2000 }; // milliseconds
+const MOST_ENDED = 8; // jobs that are shown
+const CUT_OFF = "The service cannot be reached. Its jobs go on when it is back, and so does their progress here.";
 
 const isOpen = (job) => job.state === "queued" || job.state === "running";
 const rows = new Map(); // by job, so that an opened report and the keyboard's focus outlive a refresh
 const opened = new Set(); // the models whose versions are shown
+const submitted = new Map(); // the id of the job that each request last started
+let jobs = [];
+let cards = new Map(); // by the model's name
 let modelsChanged = async () => {};
-let finished = "";
+let endedJobs = null; // their ids, as of the last look at the versions
 let timer;
 
 export function setUp(onModelsChanged) {
   modelsChanged = onModelsChanged;
-  onSubmit("train", (event) => submit(event.submitter?.value ?? "train", new FormData(byId("train"))));
+  onSubmit("train", (event) => {
+    const form = new FormData(byId("train"));
+    const [name, dataset] = [asTypedInAscii(form.get("name")), form.get("dataset")];
+    form.set("name", name);
+    if (form.get("activate") === "ask") form.set("activate", cards.get(name)?.active ? "false" : "");
+    return submit(event.submitter?.value ?? "train", JSON.stringify([name, form.get("base"), form.get("transpose"), dataset.name, dataset.size]), () => form);
+  });
   onSubmit("import", async () => {
-    const name = encodeURIComponent(byId("import-name").value);
+    const name = encodeURIComponent(asTypedInAscii(byId("import-name").value));
     await call(`admin/models/${name}/versions`, { method: "POST", body: byId("model-file").files[0] });
     await showVersions();
   });
 }
 
-// `route` is "train" or "calibrate".
-export async function submit(route, form) {
-  say("Uploading…");
-  await call(`admin/${route}`, { method: "POST", body: form });
-  say("");
+// Start a job, unless the same one is under way. `route` is "train" or "calibrate", `subject` tells
+// one request from another, and `makeForm` gives its body.
+export async function submit(route, subject, makeForm) {
+  const request = `${route} ${subject}`;
   byId("training").open = true;
-  await watchJobs();
+  if (jobs.some((job) => job.id === submitted.get(request) && isOpen(job))) return say("That job is under way already.");
+  say("Uploading…");
+  try {
+    const job = await call(`admin/${route}`, { method: "POST", body: await makeForm() });
+    submitted.set(request, job.id);
+    jobs = [job, ...jobs];
+    say("");
+  } catch (error) {
+    if (error.isTransient) error.message += " Before you send it again, look under “Jobs” to see whether it arrived.";
+    throw error;
+  } finally {
+    keepWatching(0);
+  }
+}
+
+function keepWatching(pause) {
+  clearTimeout(timer);
+  timer = setTimeout(() => watchJobs().then(() => unsay(CUT_OFF), (error) => {
+    if (!error.isTransient) return say(error.message, "error");
+    if (!byId("admin-message").textContent) say(CUT_OFF, "error");
+    keepWatching(POLL_PAUSES.cutOff);
+  }), pause);
 }
 
 export async function watchJobs() {
-  clearTimeout(timer);
-  const { jobs } = await call("admin/jobs");
-  const shown = jobs.slice(0, 8).map(jobRow);
+  ({ jobs } = await call("admin/jobs", { timeout: 20_000 }));
+  const ended = jobs.filter((job) => !isOpen(job)).map(({ id }) => id).join();
+  if (ended !== endedJobs) await showVersions();
+  endedJobs = ended;
+  showJobs();
+  if (jobs.some(isOpen)) keepWatching(POLL_PAUSES.working);
+}
+
+function showJobs() {
+  const lastEnded = jobs.filter((job) => !isOpen(job)).slice(0, MOST_ENDED);
+  const shown = jobs.filter((job) => isOpen(job) || lastEnded.includes(job)).map(jobRow);
   const list = byId("jobs");
   if (!shown.length) list.replaceChildren(element("p", { className: "muted" }, "None yet."));
   else if (shown.some((row, i) => row !== list.children[i])) list.replaceChildren(...shown);
-  const ended = `${jobs.filter((job) => !isOpen(job)).length}`;
-  if (ended !== finished) await showVersions();
-  finished = ended;
-  if (jobs.some(isOpen)) timer = setTimeout(() => watchJobs().catch((error) => say(error.message, "error")), 700);
+}
+
+// Say what has become of a job's version: "served", "deleted", "superseded" or "undecided".
+function standingOf({ name, version }) {
+  const { versions = [], active } = cards.get(name) ?? {};
+  if (version === active) return "served";
+  if (!versions.includes(version)) return "deleted";
+  return versions.indexOf(version) < versions.indexOf(active) ? "superseded" : "undecided";
 }
 
 function jobRow(job) {
+  const standing = job.state === "succeeded" ? standingOf(job) : "";
+  const state = [job.state, standing, standing === "undecided" && cards.get(job.name).active].join();
   let row = rows.get(job.id);
-  if (row?.dataset.state !== job.state) {
+  if (row?.dataset.state !== state) {
     const name = job.version ? `${job.name}@${job.version}` : job.name;
-    const cancel = () => attempt(() => call(`admin/jobs/${job.id}`, { method: "DELETE" }).then(watchJobs));
+    const cancel = () => call(`admin/jobs/${job.id}`, { method: "DELETE" }).then(watchJobs);
+    const fate = { served: ", and is in service", deleted: ", and has been deleted" }[standing];
     row = element(
       "div", { className: "job" },
-      element("p", {}, element("b", {}, name), " ", element("span", { className: job.state }, job.state)),
-      isOpen(job) && element("p", {}, element("progress", { ariaLabel: "Progress" }), " ", element("output"), " ", element("button", { onclick: cancel }, "Cancel")),
-      job.contents && element("p", { className: "muted small" }, ...contents(job.contents)),
-      job.report?.withheld && !job.report.activated && element("p", { className: "rejected" }, `It is not served. ${job.report.withheld}`),
-      job.error && element("p", {}, job.error.detail),
-      job.report && report(job.report),
+      element("p", {}, element("b", {}, name), " ", element("span", { className: job.state }, job.state), fate),
+      isOpen(job) && element("p", {}, element("progress", { ariaLabel: "Progress" }), " ", element("output"), " ", button("Cancel", cancel)),
+      job.contents && contents(job.contents),
+      job.error && element("p", {}, inPageWords(job.error.detail)),
+      job.report && comparison(job),
+      standing === "undecided" && question(job),
+      job.report && details(job.report),
     );
-    row.dataset.state = job.state;
+    row.dataset.state = state;
     rows.set(job.id, row);
   }
   if (isOpen(job)) {
@@ -67,27 +119,22 @@ function jobRow(job) {
   return row;
 }
 
-function contents({ images, distinct_labels, labels, notes }) {
-  const shown = Object.entries(labels).slice(0, distinct_labels < 100 ? 40 : 5);
-  const counts = shown.flatMap(([label, count]) => [element("bdi", {}, label), ` (${count}) `]);
-  return [`${images} images with ${distinct_labels} labels: `, ...counts, shown.length < distinct_labels && "… ", notes.join(" ")];
-}
+const versionPath = (name, version) => `admin/models/${name}/versions/${version}`;
+const activate = (name, version) => call(`${versionPath(name, version)}/activate`, { method: "POST" }).then(showVersions);
 
-function report({ accuracy, samples, by_writer, calibrated_for, active, read_rates, per_label, confusions, skipped, skipped_count }) {
-  const rival = active ? ` Version ${active.version} read ${percent(active.accuracy)} of them.` : "";
-  const which = calibrated_for ? `, calibrated for ${calibrated_for.join(" and ")}` : ` held out${by_writer ? " by writer" : ""}`;
-  const promises = read_rates.map((r) => [percent(r.max_error), percent(r.read_rate), r.vouched ? "yes" : "no"]);
-  const labels = Object.entries(per_label).map(([label, own]) => [label, own.samples, percent(own.recall)]);
+function question({ name, version, report }) {
+  const { active } = cards.get(name);
+  const objection = report.withheld && inPageWords(report.withheld);
+  const serve = () => (!objection || confirm(`${objection}\n\nServe it all the same?`)) && activate(name, version);
+  const discard = () => deleteAsking(`${name}@${version}`, versionPath(name, version), "model").then(showVersions);
   return element(
-    "details", {},
-    element("summary", {}, `Report: ${percent(accuracy)} right on ${samples} images${which}.${rival}`),
+    "div", { className: "question" },
+    objection ? element("p", { className: "rejected" }, `It is not served. ${objection}`) : element("p", {}, `It is not served yet. Should it ${active ? `replace version ${active}` : "be"}?`),
     element(
-      "div", { className: "report" },
-      table(["Allowed errors", "Read", "Enough data to vouch"], promises),
-      labels.length > 0 && table(["Label", "Images", "Right"], labels),
-      confusions.length > 0 && table(["Label", "Misread as", "Times"], confusions.map(({ label, read_as, count }) => [label, read_as ?? "nothing", count])),
+      "div", { className: "buttons" },
+      button(`Serve version ${version}${objection ? " all the same" : ""}`, serve, { className: objection ? "" : "primary" }),
+      button(active ? `Keep version ${active}, and discard this` : "Discard it", discard, { className: objection ? "primary" : "" }),
     ),
-    skipped_count > 0 && table([`Skipped: ${skipped_count}`, "Why"], skipped.map(({ file, reason }) => [file, reason])),
   );
 }
 
@@ -95,21 +142,24 @@ async function showVersions() {
   const { models, inactive } = await modelsChanged();
   const bases = models.filter((model) => ["mlp", "ctc"].includes(model.classifier)).map(({ name }) => new Option(name));
   setChoices(byId("base"), [new Option("scratch", ""), ...bases]);
-  const cards = await Promise.all([...models.map(({ name }) => name), ...inactive].map((name) => call(`models/${name}`).catch(() => null)));
-  byId("versions").replaceChildren(...cards.filter(Boolean).map(versionRow));
+  const cardOf = (name) => call(`models/${name}`).catch((error) => (error.isTransient ? Promise.reject(error) : null));
+  const found = await Promise.all([...models.map(({ name }) => name), ...inactive].map(cardOf));
+  cards = new Map(found.filter(Boolean).map((card) => [card.name, card]));
+  byId("versions").replaceChildren(...[...cards.values()].map(versionRow));
+  showJobs();
 }
 
 function versionRow({ name, versions, active, deletable }) {
-  const order = (version) => versions.indexOf(version);
   const each = versions.map((version) => {
-    const path = `admin/models/${name}/versions/${version}`;
-    const verb = order(version) < order(active) ? "Roll back to" : "Activate";
-    const activate = () => call(`${path}/activate`, { method: "POST" }).then(showVersions);
+    const path = versionPath(name, version);
+    const verb = versions.indexOf(version) < versions.indexOf(active) ? "Roll back to" : "Activate";
+    const objection = jobs.find((job) => job.name === name && job.version === version)?.report?.withheld;
     return element(
       "div", { className: "buttons" },
-      button(version === active ? `${version} is active` : `${verb} ${version}`, activate, { disabled: version === active }),
+      button(version === active ? `${version} is active` : `${verb} ${version}`, () => activate(name, version), { disabled: version === active, className: "version" }),
       button("Download", async () => save(await file(path), `${name}-${version}.safetensors`), { ariaLabel: `Download ${name}@${version}` }),
-      deletable.includes(version) && deleteButton(`${name}@${version}`, () => call(path, { method: "DELETE" }).then(showVersions)),
+      deletable.includes(version) && deleteButton(`${name}@${version}`, path, "model", showVersions),
+      objection && element("span", { className: "rejected small" }, inPageWords(objection)),
     );
   });
   const summary = element("summary", {}, element("b", {}, name), active ? ` serves version ${active}` : " is not served");
