@@ -6,6 +6,7 @@ import json
 import os
 import re
 import subprocess
+from itertools import product
 
 import pytest
 from PIL import Image
@@ -338,8 +339,11 @@ def test_on_a_phone_the_answer_is_in_view(page):
 
 def test_a_word_list_may_be_one_to_a_line(page):
     page.select_option("#mode", "text")
-    page.fill("[name=words]", "شیراز\r\n\nبندر عباس\nکرمان، تبریز\n")
-    page.set_input_files("#file", EXAMPLES / "words/bandar.png")
+    many = map("".join, product("سمکلت", repeat=4))  # They would not fit a proxy's longest URL.
+    page.fill("[name=words]", "شیراز\r\n\nبندر عباس\nکرمان، تبریز\n" + "\n".join(many))
+    with page.expect_request("**/recognize/text?*") as sent:
+        page.set_input_files("#file", EXAMPLES / "words/bandar.png")
+    assert "words" not in sent.value.url
     expect(page.locator("#reading")).to_have_text("بندر عباس")
 
 

@@ -4,7 +4,6 @@
 import { call, formOf } from "./api.js";
 
 const TRIES_WHEN_BUSY = 4;
-const LONGEST_PATH = 8000; // characters: what proxies commonly allow
 
 export const isDone = ({ reply, error }) => Boolean(reply || error);
 
@@ -27,14 +26,15 @@ async function replyTo(file, path, signal) {
   await file.slice(0, 1).arrayBuffer().catch(() => {
     throw new Error("It cannot be opened. If it is a folder, choose the files that are in it.");
   });
+  // A form carries the file's name, which a kept item needs, and a list that is too long for a URL.
+  const [route, query] = path.split("?");
+  const options = new URLSearchParams(query);
+  const body = formOf(options.has("words") ? { words: options.get("words"), file } : { file });
+  options.delete("words");
   for (let tries = 1; ; tries += 1) {
     try {
-      // A form carries the file's name, which a kept item needs as its source.
-      return await call(path, { method: "POST", body: formOf({ file }), signal });
+      return await call(`${route}?${options}`, { method: "POST", body, signal });
     } catch (error) {
-      if (path.length > LONGEST_PATH && [undefined, 400, 414, 431].includes(error.status)) {
-        throw new Error("“Or these words” is too long to send. An admin can upload it under “Directories and lexicons”.");
-      }
       if (!error.retryAfter || tries === TRIES_WHEN_BUSY) throw error;
       await new Promise((resolve) => setTimeout(resolve, 1000 * error.retryAfter));
     }
