@@ -42,6 +42,15 @@ def test_a_page_of_several_lines_is_rejected(reader, lines, height, gap, look):
     assert (result.status, result.reason.code) == ("rejected", "several_lines")
 
 
+def test_a_word_with_a_ring_for_its_dots_is_one_line(reader):
+    page = np.full((170, 260), 255, np.uint8)
+    waves = [(x, round(55 + 25 * np.sin(x / 9))) for x in range(90, 200)]
+    cv2.polylines(page, [np.array(waves)], False, 0, 3)
+    cv2.circle(page, (150, 125), 20, 0, 3)
+    (result,) = reader.recognize(page)
+    assert result.status == "read" or result.reason.code == "not_text"
+
+
 def test_one_of_its_lines_is_read_by_its_region(reader):
     words = [cv2.resize(grey(name), (220, 90), interpolation=cv2.INTER_AREA) for name in WORDS]
     (result,) = reader.recognize(np.vstack(words), words=[*WORDS.values()], region=(0, 90, 220, 90))

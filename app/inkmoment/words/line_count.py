@@ -14,6 +14,8 @@ _LEAST_SHARE = 0.25  # of the fullest line's ink. Less is the tips of a neighbou
 _TALL = 4  # pen widths
 _MANY_PIECES = 8
 _ABOVE = 0.4  # of the columns that a line marks, which the longest line marks too
+_SHORTEST = 0.6  # of the longer of two lines, or of a long word if that is less
+_LONG_WORD = 60  # pen widths
 
 
 def count_lines(mask: Pixels) -> int:
@@ -42,7 +44,10 @@ def count_lines(mask: Pixels) -> int:
     spans = [np.unique(columns[bands == band]) for band in np.flatnonzero(is_line)]
     # Parts of one word that lie at different heights are beside each other, and not above.
     widest = max(spans, key=len, default=columns)
-    return max(1, sum(bool(np.isin(span, widest).mean() > _ABOVE) for span in spans))
+    lines = [span for span in spans if np.isin(span, widest).mean() > _ABOVE]
+    if len(lines) == 2 and min(map(len, lines)) < _SHORTEST * min(len(widest), _LONG_WORD * pen):
+        return 1  # Dots drawn as a ring, a madda or a gaf's bars lie over a word, but are short.
+    return max(1, len(lines))
 
 
 def _levelled(rows: Ints, columns: Ints) -> Ints:

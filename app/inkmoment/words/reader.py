@@ -41,6 +41,7 @@ from inkmoment.words.results import TextResult
 from inkmoment.words.views import NOT_WRITING, SURE, Transcription, best_transcription, box_of
 
 _CLEARLY_UNLISTED = 0.5
+_UNLIKELY = 0.3
 _SCRIBBLED = 0.01  # a frame's chance of being illegible, which hardly any word reaches
 _CACHED_BYTES = 16 * 2**20  # of lists that were given in place
 
@@ -145,10 +146,13 @@ class TextReader(Reader[TextOptions, TextResult]):
         """Read the line. If that is doubtful, read it again with any kashida shortened."""
         ink = trimmed(line.ink)
         found = self._of_ink(line, ink, lexicon, top)
-        if found.confidence <= SURE and (shortened := without_kashidas(ink)) is not None:
-            again = self._of_ink(line, shortened, lexicon, top)
-            return again if again.confidence > found.confidence else found
-        return found
+        if found.confidence > SURE or (shortened := without_kashidas(ink)) is None:
+            return found
+        again = self._of_ink(line, shortened, lexicon, top)
+        # A seen without teeth looks like a kashida, so a likely reading is never overruled.
+        is_lost = found.confidence < _UNLIKELY and again.confidence > 1 - _UNLIKELY
+        is_confirmed = again.text == found.text and again.confidence > found.confidence
+        return again if is_lost or is_confirmed else found
 
     def _of_ink(self, line: Line, ink: Pixels, lexicon: Lexicon | None, top: int) -> Transcription:
         chances, calibration = self.model.chances(ink), self.model.manifest.calibration

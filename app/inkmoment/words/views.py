@@ -35,6 +35,10 @@ class Transcription(NamedTuple):
     key: int | None = None
 
     @property
+    def text(self) -> str | None:
+        return self.alternatives[0].text if self.alternatives else None
+
+    @property
     def confidence(self) -> float:
         return self.alternatives[0].confidence if self.alternatives and not self.fault else 0
 
@@ -71,11 +75,11 @@ def box_of(line: Line) -> Box:
 
 
 def _of_one_line(transcribe: Transcriber, line: Line) -> Transcription:
-    """Read the line, unless it is several. A tall word can pass for two, but then reads surely."""
+    """Read the line, unless it is several. A tall word can pass for two, but then reads well."""
     if (count := count_lines(line.mask)) > 2:
         return Transcription(box_of(line), [], _SEVERAL_LINES)
     found = transcribe(line)
-    return found if count == 1 or found.confidence > SURE else found._replace(fault=_SEVERAL_LINES)
+    return found if count == 1 or found.confidence > 0.5 else found._replace(fault=_SEVERAL_LINES)
 
 
 def _without_handwriting(
