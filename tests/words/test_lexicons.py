@@ -23,6 +23,7 @@ LISTS = {
     "the province first": f"استان,شهر\n{TABLE}",
     "English titles": f"Province,City\n{TABLE}",
     "titles in presentation forms": f"ﺍﺳﺘﺎﻥ,ﺷﻬﺮ\n{TABLE}",
+    "a header of two rows": f"Region,Details\nاستان,شهر\n{TABLE}",
     "no titles": TABLE,
     "a heading of a section": f"شهر,کد\nاستان فارس,\n{COLUMN.replace(chr(10), ',1' + chr(10))},1",
 }

@@ -96,6 +96,8 @@ def _preamble(
         is_narrow, below = is_wide and filled_cells(cells) == 1, table[place + 1 :]
         is_caption = bool(below) and _is_caption(rows[place], rows[place + 1], is_wide)
         if not is_narrow and (_names(wanted, cells) or _are_titles(cells, below, is_caption)):
+            if is_wide and len(below) > 1 and _heads_titles(cells, below[0], wanted):
+                return list(rows[: place + 1]), below[0]
             return list(rows[:place]), cells
         if is_caption and count == place:
             count += 1
@@ -108,6 +110,13 @@ def _names(wanted: str | None, cells: list[str]) -> bool:
     if not wanted or wanted.isdecimal():
         return False
     return plain_title(wanted) in map(plain_title, cells)
+
+
+def _heads_titles(cells: list[str], following: list[str], wanted: str | None) -> bool:
+    """Tell the upper row of a header of two, which only groups the columns."""
+    if _names(wanted, cells) or any(map(_is_known_title, cells)):
+        return False
+    return any(map(_is_known_title, following)) and _are_titles(following, [])
 
 
 def _has_more_titles(cells: list[str], above: list[str]) -> bool:
