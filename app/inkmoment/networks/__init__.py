@@ -1,0 +1,1 @@
+"""Small neural networks: their layers, how they are run, and how they are trained."""
