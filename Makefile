@@ -5,7 +5,7 @@ PORT ?= 8000
 WORKERS ?= 1
 MODELS := $(notdir $(patsubst %/,%,$(dir $(wildcard models/*/recipe.toml))))
 
-.PHONY: run test lint bench check-bench openapi lock training separator weigher envelopes models $(addprefix model-,$(MODELS))
+.PHONY: run test lint bench check-bench openapi lock training separator weigher line-reader confidence envelopes models $(addprefix model-,$(MODELS))
 
 run: .venv/runtime.installed
 	$(BIN)/inkmoment serve --port $(PORT) --workers $(WORKERS)
@@ -49,6 +49,12 @@ separator: training
 
 weigher: training
 	$(BIN)/python -m inkmoment.training.weigher app/inkmoment/fields/weigher.safetensors $(ARGS)
+
+line-reader: training
+	$(BIN)/python -m inkmoment.training.line_reader app/inkmoment/line_reader/line_reader.safetensors stand-ins $(ARGS)
+
+confidence: training
+	$(BIN)/python -m inkmoment.training.confidence app/inkmoment/fields/confidence/confidence.safetensors stand-ins $(ARGS)
 
 envelopes: training
 	$(BIN)/python -m inkmoment.training.envelopes app/inkmoment/pages/envelopes $(ARGS)

@@ -23,11 +23,19 @@ _DIGITS = {True: "۰۱۲۳۴۵۶۷۸۹", False: "0123456789"}
 
 
 class Labels:
-    """Set in the given font files. With none, they are Latin, in the font that Pillow carries."""
+    """Set in the given font files. With none, they are Latin, in the font that Pillow carries.
+
+    Some hold a number, unless `with_numbers` is false.
+    """
 
     def __init__(
-        self, arabic: Sequence[str] = (), latin: Sequence[str] = (), folder: Path | None = None
+        self,
+        arabic: Sequence[str] = (),
+        latin: Sequence[str] = (),
+        folder: Path | None = None,
+        with_numbers: bool = True,
     ) -> None:
+        self._with_numbers = with_numbers
         self._fonts = [(font, True) for font in arabic] + [(font, False) for font in latin]
         self._folder = folder
         self._set: dict[tuple[int, bool], tuple[Pixels, bool]] = {}
@@ -43,6 +51,8 @@ class Labels:
             )
             if own.happens(0.15):
                 words.append("".join(own.choices(_DIGITS[is_arabic], k=own.randint(1, 4))))
+            if not self._with_numbers:
+                words = [word for word in words if not any(map(str.isdigit, word))] or ["Code"]
             text = " ".join(words) + colon * own.choice((":", ":", " :"))
             self._set[key] = printed(text, font, self._folder, SIZE), is_arabic
         return self._set[key]

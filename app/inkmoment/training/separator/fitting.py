@@ -12,8 +12,8 @@ from inkmoment.arrays import Floats
 from inkmoment.ink.network import BOXES, INK, LAYERS, RULING, WRITING, Look, forward
 from inkmoment.ink.planes import with_hints
 from inkmoment.ink.separator import separation_of, uncertainty
+from inkmoment.networks.muon import Muon
 from inkmoment.synthesis.scenes.layouts import Scenes
-from inkmoment.training.muon import Muon
 from inkmoment.training.separator.batches import Batch, new_batch
 
 _NEW_EVERY = 2  # steps. Drawing a batch takes longer than learning from it, so each is used again.

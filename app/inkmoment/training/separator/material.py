@@ -58,8 +58,8 @@ _LATIN_FONTS = (
 )
 
 
-def load_labels(settings: Settings) -> Labels:
-    return Labels(_ARABIC_FONTS, _LATIN_FONTS, settings.datasets_dir)
+def load_labels(settings: Settings, with_numbers: bool = True) -> Labels:
+    return Labels(_ARABIC_FONTS, _LATIN_FONTS, settings.datasets_dir, with_numbers)
 
 
 def load_handwriting(settings: Settings) -> Handwriting:
