@@ -60,6 +60,14 @@ def public(path):
         return [(archive.read(row["file"]), row["label"], row["form"]) for row in rows]
 
 
+def public_files(path):
+    """The names of a data set's files, in the order of `public`."""
+    with zipfile.ZipFile(path) as archive:
+        return [
+            row["file"] for row in csv.DictReader(io.StringIO(archive.read("labels.csv").decode()))
+        ]
+
+
 def mutated(data, rng):
     data = bytearray(data)
     for _ in range(rng.integers(1, 5)):

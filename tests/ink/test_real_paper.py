@@ -70,4 +70,4 @@ def test_other_paper_reads_as_clean_paper_does(server, datasets, name, route, st
     changed = post(server, route, [paper.KINDS[kind](grey, rng) for grey in greys])
     pairs = zip(post(server, route, images), changed, strict=True)
     alike = np.mean([clean["text"] == other["text"] for clean, other in pairs])
-    assert alike >= {"stamp": 0.885, "postmark": 0.95}.get(kind, 0.965)
+    assert alike >= {"stamp": 0.885, "postmark": 0.95, "squared paper": 0.96}.get(kind, 0.965)

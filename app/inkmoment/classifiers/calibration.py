@@ -61,14 +61,18 @@ class ErrorCurve(BaseModel):
         levels, reads, errors = np.array(self.steps, float).reshape(-1, 3).T
         bounds = betaincinv(errors + 1, np.maximum(reads - errors, 1e-9), _ASSURANCE)
         if (shown := levels[bounds <= max_error]).size:
-            least = max(1 - _WORST_READ * math.sqrt(max_error / parts), (1 - max_error) / 2)
-            return Threshold(max(float(shown.min()), least), True)
+            return Threshold(max(float(shown.min()), least_confidence(max_error, parts)), True)
         # Ask of each read by itself what was asked of their average, and more than of any known
         # error that the promise has no room for.
         affordable = levels[errors <= max_error * reads]
         return Threshold(
             max(1 - max_error, float(affordable.min(initial=1 if self.steps else 0))), False
         )
+
+
+def least_confidence(max_error: float, parts: float = 1) -> float:
+    """Return what a single read needs, however good the average of the reads is."""
+    return max(1 - _WORST_READ * math.sqrt(max_error / parts), (1 - max_error) / 2)
 
 
 def fit_temperature(scores: Floats, truth: Bools) -> float:

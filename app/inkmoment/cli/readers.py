@@ -22,6 +22,12 @@ Format = Annotated[
     str | None, typer.Option(help="Of a field or code: a postal format, such as ir.")
 ]
 Directory = Annotated[str | None, typer.Option(help="The name of a stored list of valid codes.")]
+Pattern = Annotated[str | None, typer.Option(help="Digits, and # for any digit: 09#########.")]
+Check = Annotated[str | None, typer.Option(help="A check digit: ir-id, luhn or verhoeff.")]
+Kind = Annotated[str | None, typer.Option(help="With --field: amount or date, which has a value.")]
+Decimals = Annotated[int | None, typer.Option(help="The most digits after an amount's mark.")]
+Calendar = Annotated[str | None, typer.Option(help="A date's: gregorian, jalali or hijri.")]
+Order = Annotated[str | None, typer.Option(help="A date's, from the left: dmy, ymd or mdy.")]
 Lexicon = Annotated[str | None, typer.Option(help="With --text: the name of a stored list.")]
 Words = Annotated[str | None, typer.Option(help="With --text: a short list, comma-separated.")]
 Region = Annotated[str | None, typer.Option(help="x,y,width,height: read only this part.")]
@@ -33,8 +39,10 @@ _READERS = {
     "envelope": "EnvelopeReader",
     "template": "FormReader",
 }
-_NEEDS = dict.fromkeys(("length", "format", "directory"), "--field or --envelope") | dict.fromkeys(
-    ("lexicon", "words"), "--text"
+_NEEDS = (
+    dict.fromkeys(("length", "format", "directory", "pattern", "check"), "--field or --envelope")
+    | dict.fromkeys(("kind", "decimals", "calendar", "order"), "--field")
+    | dict.fromkeys(("lexicon", "words"), "--text")
 )
 
 

@@ -32,6 +32,12 @@ def recognize(
     length: readers.Length = None,
     format: readers.Format = None,
     directory: readers.Directory = None,
+    pattern: readers.Pattern = None,
+    check: readers.Check = None,
+    kind: readers.Kind = None,
+    decimals: readers.Decimals = None,
+    calendar: readers.Calendar = None,
+    order: readers.Order = None,
     lexicon: readers.Lexicon = None,
     words: readers.Words = None,
     region: readers.Region = None,
@@ -70,6 +76,8 @@ def recognize(
     values = given(top=top, max_error=max_error, min_confidence=min_confidence, region=region)
     values |= given(only=only, rotation=rotation, length=length, format=format)
     values |= given(directory=directory, lexicon=lexicon, words=words)
+    values |= given(pattern=pattern, check=check, kind=kind, decimals=decimals)
+    values |= given(calendar=calendar, order=order)
     values |= given(ref=ref, deadline_ms=deadline_ms)
     choice = readers.chosen(model, field, text, envelope, template)
     reader, settings, tally = readers.load_reader(choice), load_settings(), Tally()
@@ -84,7 +92,7 @@ def recognize(
     task, inputs = Task(choice, options, wanted, settings), Inputs(files, settings)
     results = tally.counting(read_all(task, inputs, processes, kept))
     if csv:
-        last = ["ref"] * bool(ref) + ["review_id"] * bool(wanted)
+        last = ["written", "value"] * field + ["ref"] * bool(ref) + ["review_id"] * bool(wanted)
         save_csv(csv, results, *_columns(directory, lexicon, template, settings), last)
         counts = ", ".join(f"{count:,} {status}" for status, count in tally.statuses.most_common())
         print(f"{counts}." if str(csv) == "-" else f"Wrote {csv}: {counts}.", file=sys.stderr)

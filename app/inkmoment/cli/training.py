@@ -111,6 +111,12 @@ def evaluate(
     length: readers.Length = None,
     format: readers.Format = None,
     directory: readers.Directory = None,
+    pattern: readers.Pattern = None,
+    check: readers.Check = None,
+    kind: readers.Kind = None,
+    decimals: readers.Decimals = None,
+    calendar: readers.Calendar = None,
+    order: readers.Order = None,
     lexicon: readers.Lexicon = None,
     words: readers.Words = None,
     region: readers.Region = None,
@@ -129,6 +135,8 @@ def evaluate(
 
     values = given(only=only, rotation=rotation, length=length, format=format, region=region)
     values |= given(directory=directory, lexicon=lexicon, words=words)
+    values |= given(pattern=pattern, check=check, kind=kind, decimals=decimals)
+    values |= given(calendar=calendar, order=order)
     reader = readers.load_reader(readers.chosen(model, field, text, envelope, template))
     readers.check_flags(reader, values)
     with _working(processes, as_json) as workspace:

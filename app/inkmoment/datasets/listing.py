@@ -18,7 +18,9 @@ from inkmoment.errors import DatasetError
 
 # Of a set in two parts, one learns from the first and is measured on the second.
 Purpose: TypeAlias = Literal["learning", "measuring"]
-Needs: TypeAlias = Literal["characters", "more characters", "more digits", "lines", "calibration"]
+Needs: TypeAlias = Literal[
+    "characters", "more characters", "more digits", "more letters", "lines", "calibration"
+]
 
 FEWEST_IMAGES = 5  # of a label: some to learn from, and one to check
 FEWEST_LINES = 20  # of joined writing, of fields, or to calibrate on
@@ -118,7 +120,7 @@ def _for_purpose(listing: Listing, purpose: Purpose) -> Listing:
 def check_labels(labels: list[str], needs: Needs) -> None:
     if needs == "lines":
         check_lines(labels)
-    elif needs == "calibration" or (needs == "more digits" and are_fields(labels)):
+    elif needs == "calibration" or shows_whole_fields(labels, needs):
         check_count(len(labels))
     else:
         check_trainable(labels, fewest_labels=2 if needs == "characters" else 1)
@@ -133,6 +135,17 @@ def are_fields(labels: list[str]) -> bool:
     """Tell whether the images show whole numbers. A short, frequent one, such as 10, is a class."""
     counts = Counter(filter(is_a_number, labels))
     return any(len(label) > 3 or count < FEWEST_IMAGES for label, count in counts.items())
+
+
+def is_a_name(label: str) -> bool:
+    return sum(map(str.isalpha, label)) > 1 and not any(map(str.isdecimal, label))
+
+
+def shows_whole_fields(labels: list[str], needs: Needs) -> bool:
+    """Tell whether a set to adapt on has numbers or names. A short name may be a ligature."""
+    if needs == "more letters":
+        return any(is_a_name(label) and sum(map(str.isalpha, label)) > 3 for label in labels)
+    return needs == "more digits" and are_fields(labels)
 
 
 def check_count(images: int) -> None:

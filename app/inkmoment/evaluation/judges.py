@@ -8,16 +8,20 @@ from typing import Self
 from inkmoment.datasets.entries import Entry
 from inkmoment.evaluation.readings import Judged
 from inkmoment.fields.results import FieldResult
+from inkmoment.fields.rules import Rules
+from inkmoment.fields.written import Written
 from inkmoment.model.text.alphabet import shapes_of
 from inkmoment.pages.forms.results import FormFieldResult, FormResult
 from inkmoment.pages.forms.template import FormField
 from inkmoment.reading.results import Result
-from inkmoment.text import ascii_digits
+from inkmoment.scripts import Script
+from inkmoment.text import ascii_digits, with_ascii_digits
 from inkmoment.words.confidence import unspaced
 from inkmoment.words.folding import folded
 
 _EMPTY = "(empty)"
 _UNCHECKED = "", "0", "0.0", "۰", "٠", "-", "false", "no", "n", "خیر", "نه", "لا"
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _RUN = re.compile(r"\w+")
 
 
@@ -51,11 +55,31 @@ class FieldJudge:
         label, answer = (
             self.between.join(_runs(text)) for text in (entry.label, "/".join(result.groups or ()))
         )
-        yield Judged(
-            label,
-            label if answer and folded(label) == folded(answer) and label.isalpha() else answer,
-            result,
-        )
+        if result.written:
+            # A point or a comma that only parts thousands changes nothing.
+            labelled, read = Written.parse(entry.label), Written.parse(result.written)
+            agree = label.replace("/", "") == read.code and labelled.meaning[1] == read.meaning[1]
+        else:
+            agree = bool(answer) and folded(label) == folded(answer) and label.isalpha()
+        yield Judged(label, label if agree else answer, result)
+
+
+@dataclass
+class ValueJudge:
+    """An amount or a date is right if its value is. A label may be that value, or as written."""
+
+    rules: Rules
+    script: Script | None
+
+    def __call__(self, entry: Entry, result: FieldResult) -> Iterator[Judged]:
+        label = with_ascii_digits(entry.label)
+        if not (self.rules.kind == "date" and _ISO_DATE.fullmatch(label)):
+            label = self.rules.value_of(Written.parse(label), self.script) or label
+        yield Judged(_without_idle_zeros(label), _without_idle_zeros(result.value or ""), result)
+
+
+def _without_idle_zeros(value: str) -> str:
+    return value.rstrip("0").rstrip(".") if "." in value else value
 
 
 @dataclass

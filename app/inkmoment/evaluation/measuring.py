@@ -6,17 +6,20 @@ from typing import Any
 
 from inkmoment.datasets.archive import open_files
 from inkmoment.datasets.dataset import Dataset, content_of, decoded, nothing_usable
+from inkmoment.datasets.entries import Entry
 from inkmoment.datasets.listing import Contents, listing_of
 from inkmoment.errors import OptionError
 from inkmoment.evaluation.characters import evaluate_dataset
-from inkmoment.evaluation.judges import FieldJudge, FormJudge, TextJudge
+from inkmoment.evaluation.judges import FieldJudge, FormJudge, TextJudge, ValueJudge
 from inkmoment.evaluation.measures import Evaluation, skipped_report
 from inkmoment.evaluation.readings import Case, Judge, evaluate_cases
+from inkmoment.fields.reader import FieldReader
 from inkmoment.imaging.page import Limits
 from inkmoment.pages.forms.reader import FormReader
 from inkmoment.parallel import Progress, quietly
 from inkmoment.reading.reader import Reader
 from inkmoment.reading.recognizer import Recognizer
+from inkmoment.scripts import script_of
 from inkmoment.settings import Settings
 from inkmoment.words.reader import TextReader
 
@@ -47,12 +50,20 @@ def measure(
                 raise OptionError("Characters are measured without 'only' and 'region'.")
             dataset = decoded(entries, files, limits, progress)
             return evaluate_dataset(reader.model, dataset, options.rotation, progress)
-        judge: Judge = FormJudge(fields) if fields else FieldJudge.for_entries(entries)
-        if getattr(options, "format", None) or getattr(options, "directory", None):
-            judge = FieldJudge()  # A code is the same with its dash or without.
-        if isinstance(reader, TextReader):
-            judge = TextJudge(reader.lexicon(options) is not None)
+        judge = FormJudge(fields) if fields else _judge_of(reader, options, entries)
         evaluation, skipped = evaluate_cases(reader, options, judge, cases(), limits)
     if len(skipped) >= len(entries):
         raise nothing_usable(skipped)
     return evaluation, evaluation.summary() | skipped_report(Dataset(skipped=skipped))
+
+
+def _judge_of(reader: Reader[Any, Any], options: Any, entries: list[Entry]) -> Judge:
+    if isinstance(reader, TextReader):
+        return TextJudge(reader.lexicon(options) is not None)
+    if not isinstance(reader, FieldReader):
+        return FieldJudge()
+    rules = reader.request(options).rules
+    if rules.kind:
+        return ValueJudge(rules, script_of(reader.recognizers[0].labels))
+    # A code is the same with its dash or without.
+    return FieldJudge.for_entries(entries) if rules.covers_marks else FieldJudge()

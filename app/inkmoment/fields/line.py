@@ -1,7 +1,7 @@
 """From a page to one line of handwriting, with the paper and the printed form taken away."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import cv2
@@ -11,13 +11,12 @@ from inkmoment.arrays import Box, Pixels
 from inkmoment.fields.boxes import Cell, find_cells
 from inkmoment.imaging.page import Page
 from inkmoment.ink.clean import FAINT, clean_marks, is_all_writing, suspicion
-from inkmoment.ink.geometry import bounding_box, components, stroke_width, turned_box
+from inkmoment.ink.geometry import bounding_box, components, stroke_width
 from inkmoment.ink.separator import MOST_DOUBT, UNSURE_OF_A_LINE, Separation, doubt_about, separate
 from inkmoment.ink.view import View, Viewer
 
 _SEARCH_SIDE = 1600
 _SEARCH_AREA = 400_000  # pixels
-_NARROWEST = 3  # A page that is this many times taller than wide holds no level line.
 _STROKE_EDGE = 0.24  # of the pen's own strength
 
 # Sizes as the separator sees them, in pixels.
@@ -41,28 +40,20 @@ class Line:
     view: View
     chance: Pixels | None = None  # None for a clean image, which leaves no doubt
     cells: list[Cell] = field(default_factory=list)
-    # The page lay turned anticlockwise by `quarters`, and is `whole` once it is turned back.
-    quarters: int = 0
-    whole: Box = 0, 0, 0, 0
 
     @property
     def doubt(self) -> float:
         return 0 if self.chance is None else doubt_about(self.ink, self.chance)
 
     def on_page(self, box: Box) -> Box:
-        return turned_box(self.view.on_page(box, self.ink.shape), self.whole, self.quarters)
+        return self.view.on_page(box, self.ink.shape)
 
 
-def find_lines(page: Page, turns: Sequence[int] = (0,)) -> list[Line]:
-    """What is written, if the page lies turned anticlockwise by each number of quarters."""
-    viewer, lines = Viewer(page), []
-    for quarters in turns:
-        viewer.turn_back(quarters)
-        is_sideways = len(turns) > 1 and viewer.whole[3] > _NARROWEST * viewer.whole[2]
-        if not is_sideways and (line := _find_line(viewer)):
-            line.quarters, line.whole = quarters, viewer.whole
-            lines.append(line)
-    return lines
+def find_lines(page: Page) -> list[Line]:
+    """Return the line that is written on an upright page, or none."""
+    viewer = Viewer(page)
+    line = find_line(viewer, first_view(viewer))
+    return [line] if line else []
 
 
 def ways_to_see(page: Page) -> Iterator[Line | None]:
@@ -71,7 +62,7 @@ def ways_to_see(page: Page) -> Iterator[Line | None]:
     It may take neat joined writing for print, so a reader of words wants both.
     """
     viewer = Viewer(page)
-    view = _first_view(viewer)
+    view = first_view(viewer)
     if (marks := clean_marks(view.pixels)) is not None:
         if not marks.any():
             return
@@ -86,13 +77,11 @@ def ways_to_see(page: Page) -> Iterator[Line | None]:
 
 def line_in(pixels: Pixels, scale: float) -> Line | None:
     """What the separator leaves of a picture whose scale is known."""
-    whole = 0, 0, pixels.shape[1], len(pixels)
-    if line := _look(View(pixels, whole), scale):
-        line.whole = whole
-    return line
+    return _look(View(pixels, (0, 0, pixels.shape[1], len(pixels))), scale)
 
 
-def _first_view(viewer: Viewer) -> View:
+def first_view(viewer: Viewer) -> View:
+    """Return the whole page, or the part that is marked if that is a small one."""
     view, (_, _, width, height) = _view(viewer, viewer.whole), viewer.whole
     if width * height > 4 * _FIRST_AREA and width < 4 * height:
         marked = view.marked()  # It may be a small field on a large page.
@@ -102,8 +91,8 @@ def _first_view(viewer: Viewer) -> View:
     return view
 
 
-def _find_line(viewer: Viewer) -> Line | None:
-    view = _first_view(viewer)
+def find_line(viewer: Viewer, view: View) -> Line | None:
+    """Return what is written in the `first_view`. The line may be of a closer view."""
     marks = clean_marks(view.pixels)
     if marks is not None and not (marks.any() and suspicion(marks) > 0):
         return _levelled(marks, view)

@@ -18,7 +18,12 @@ class Character:
 class FieldResult(Result):
     """`groups` are the runs of a read's `text` between its separators, and `model` names the model
     that fits best. `entries` are the directory's rows for a code that was read, and `entry` is the
-    first. `empty_places` count from 1. `angle` is 0, 90, 180 or -90."""
+    first. `empty_places` count from 1. `angle` is 0, 90, 180 or -90.
+
+    `written` is a number that was read, with its sign and marks, in ASCII. `value` is an amount's
+    or a date's. A reject has neither, and its `guess` is the best hypothesis: that one's value if
+    it has one, and else what is written.
+    """
 
     characters: list[Character] = field(default_factory=list)
     entry: dict[str, str] | None = None
@@ -26,6 +31,9 @@ class FieldResult(Result):
     groups: list[str] | None = None
     model: str | None = None
     entries: list[dict[str, str]] | None = None
+    written: str | None = field(default=None, kw_only=True)
+    value: str | None = field(default=None, kw_only=True)
+    guess: str | None = field(default=None, kw_only=True)
 
     def place(self, on_page: Callable[[Box], Box]) -> None:
         Result.place(self, on_page)  # `super` does not work in a dataclass with slots.

@@ -1,6 +1,7 @@
 """Resize, turn, crop and measure ink."""
 
 import math
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
@@ -41,6 +42,13 @@ def turned_box(box: Box, whole: Box, quarters: int) -> Box:
     for _ in range(quarters % 4):
         x, y, width, height, across, down = y, across - x - width, height, width, down, across
     return x, y, width, height
+
+
+def union(boxes: Sequence[Box]) -> Box:
+    """Return the smallest box that holds all of these."""
+    left, top = min(box[0] for box in boxes), min(box[1] for box in boxes)
+    right, bottom = (max(box[side] + box[side + 2] for box in boxes) for side in (0, 1))
+    return left, top, right - left, bottom - top
 
 
 def overlap(first: Box, second: Box) -> float:

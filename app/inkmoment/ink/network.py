@@ -10,7 +10,8 @@ from typing import Any, Literal, Protocol, TypeAlias
 import numpy as np
 
 from inkmoment.arrays import Floats
-from inkmoment.ink.convolution import Convolutions, Layer
+from inkmoment.networks.convolution import Convolutions
+from inkmoment.networks.layers import Layer
 
 STEP = 8  # An image's sides are multiples of this.
 # The last layer's channels.

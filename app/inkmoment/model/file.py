@@ -71,7 +71,9 @@ def parse_model(data: bytes) -> AnyModel:
         manifest = Manifest.model_validate(
             document | {"recipe": Recipe.from_data(document["recipe"])}
         )
-        return _assembled(manifest, arrays)
+        model = _assembled(manifest, arrays)
+        model.digest = document["arrays_sha256"]
+        return model
     except ValidationError as error:
         fault = error.errors()[0]
         cause = f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}"

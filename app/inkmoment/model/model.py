@@ -37,6 +37,8 @@ class Beliefs:
 
 
 class Model:
+    digest = ""  # the checksum of its arrays, if it came from a file
+
     def __init__(
         self, manifest: Manifest, classifier: Classifier, rehearsal: Floats | None = None
     ) -> None:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from functools import lru_cache, partial
 from itertools import islice
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from inkmoment.model.file import AnyModel
 from inkmoment.model.model import Model, Rotation
 from inkmoment.reading import decision
 from inkmoment.reading.batch import Item, examine
+from inkmoment.reading.blanks import reject_unread, shows_writing
 from inkmoment.reading.options import GlyphOptions
 from inkmoment.reading.reader import Reader
 from inkmoment.reading.results import Alternative, Rejection, Result
@@ -27,6 +28,12 @@ from inkmoment.text import are_text
 
 _BATCH = 256  # large enough for the matrix products, and bounds the memory of any number of images
 _DOUBTFUL, _WIDE = 0.9, 1.15
+
+
+class _Unread(NamedTuple):
+    """Stands for a page on which no character was found, though it is not blank."""
+
+    hint: str | None = None
 
 
 class Recognizer(Version[Model], Reader[GlyphOptions, Result]):
@@ -115,16 +122,21 @@ class Recognizer(Version[Model], Reader[GlyphOptions, Result]):
         self._rules(options)  # A bad option is refused before any work.
         results: list[Result] = []
         remaining, is_text = iter(items), are_text(self.labels)
-        look = partial(_ink_or_hint, is_text=is_text)
+        look = partial(_look, is_text=is_text)
         while True:
             outcomes, seen = examine(islice(remaining, _BATCH), Result, look)
-            for result, finding in seen:
-                if isinstance(finding, str):
-                    result.hint = finding
-            found = [(result, own) for result, own in seen if isinstance(own, Ink)]
-            if left := [(result, own) for result, own in seen if isinstance(own, Sight)]:
-                inks = inks_in([own for _, own in left], is_text)
-                found += [(result, ink) for (result, _), ink in zip(left, inks, strict=True) if ink]
+            found = [(result, ink) for result, ink in seen if isinstance(ink, Ink)]
+            missed = [(result, unread) for result, unread in seen if isinstance(unread, _Unread)]
+            if left := [(result, sight) for result, sight in seen if isinstance(sight, Sight)]:
+                inks = inks_in([sight for _, sight in left], is_text)
+                for (result, sight), ink in zip(left, inks, strict=True):
+                    if ink:
+                        found.append((result, ink))
+                    elif shows_writing(sight.view.pixels):
+                        missed.append((result, _Unread()))
+            for result, unread in missed:
+                reject_unread(result, decision.NOT_A_CHARACTER.code)
+                result.hint = unread.hint
             if found:
                 self._decide(found, options)
             results += outcomes
@@ -176,10 +188,12 @@ class Recognizer(Version[Model], Reader[GlyphOptions, Result]):
                 result.form = model.form(beliefs.classes[row], best)
 
 
-def _ink_or_hint(page: Page, is_text: bool) -> Ink | Sight | str | None:
-    """Where no character is found on a page that is full of marks, give a hint in its place."""
-    found = ink_or_sight(page, is_text)
-    return READ_AS_A_PAGE if found is None and may_be_a_whole_page(page) else found
+def _look(page: Page, is_text: bool) -> Ink | Sight | _Unread | None:
+    if (found := ink_or_sight(page, is_text)) is not None:
+        return found
+    if may_be_a_whole_page(page):
+        return _Unread(READ_AS_A_PAGE)
+    return _Unread() if shows_writing(page) else None
 
 
 def served(model: AnyModel, name: str, version: str) -> Version[AnyModel]:

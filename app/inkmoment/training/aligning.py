@@ -1,4 +1,4 @@
-"""Cut labelled fields into their digits, where a model finds the label in the lattice."""
+"""Cut labelled fields into their characters, where a model finds the label in the lattice."""
 
 import re
 from collections.abc import Sequence
@@ -10,20 +10,23 @@ from inkmoment.arrays import Pixels
 from inkmoment.datasets.dataset import Dataset, LabelledField, Sample
 from inkmoment.datasets.entries import Entry
 from inkmoment.errors import DatasetError
-from inkmoment.fields.choosing import reads_digits
-from inkmoment.fields.line import find_lines
-from inkmoment.fields.pieces import MOST_PIECES, find_pieces
-from inkmoment.fields.scoring import digit_lattices
-from inkmoment.fields.search import Pattern, Search
+from inkmoment.fields.characters import text_of
+from inkmoment.fields.letters import reads_letters
+from inkmoment.fields.sighting import sight
+from inkmoment.fields.trials import Trial, trials_by, uncrossed
 from inkmoment.imaging.decode import open_pages
 from inkmoment.imaging.page import Limits, Page
+from inkmoment.line_reader.reader import LineReader
 from inkmoment.model.model import Model
 from inkmoment.model.recipe import Recipe
+from inkmoment.reading.recognizer import Recognizer
+from inkmoment.scripts import Script, script_of
 from inkmoment.synthesis.numbers import CROSSED_OUT, SEPARATOR
 from inkmoment.training.fitting import fit_model
+from inkmoment.training.truths import UNKNOWN_LETTER, Truth, truths_for
 
 _DRAFT_ROWS = 150_000  # that a draft of a model learns from
-_LEAST_SHARE = 1e-5  # of a lattice's weight. With less, the label is wrong or cannot be found.
+_SMALLEST_CROSS = 0.5  # digit heights; less is a part of one
 _LARGEST = 2000  # pixels
 
 
@@ -55,47 +58,64 @@ def draft_model(recipe: Recipe, samples: Sequence[Sample]) -> Model:
 def with_fields_cut(
     dataset: Dataset, recipe: Recipe, model: Model | None, limits: Limits
 ) -> Dataset:
-    """The digits of its fields join its samples. With no `model`, a draft cuts them."""
+    """The characters of its fields join its samples. With no `model`, a draft cuts them."""
     if not dataset.fields:
         return dataset
     model = model or draft_model(recipe, dataset.samples)
-    if not reads_digits(model):
-        raise DatasetError("A source with fields = true needs a recipe whose labels are digits.")
+    if not reads_letters(model):
+        raise DatasetError("A source with fields = true needs a recipe of digits or of letters.")
     weights = {source.name: source.weight for source in recipe.sources}
     samples, skipped = list(dataset.samples), list(dataset.skipped)
-    for field in dataset.fields:
-        if not (digits := _cut(field, model, limits)):
+    # Labels 0 to 9 may stand for any script, unless the recipe says that they are Latin.
+    script = script_of(model.labels) if recipe.latin or not model.labels[0].isascii() else None
+    for field, truth in zip(dataset.fields, truths_for(model, dataset.fields), strict=True):
+        trial = _trial(page_of(field.image, limits), model, script, truth)
+        cut = _cut_number if trial and trial.is_of_digits else _cut_name
+        if not (characters := cut(trial, truth) if trial else []):
             skipped.append((Entry(field.file, field.label), "Its label cannot be found in it."))
-        for ink, label, doubt in digits:
+        for ink, label, doubt in characters:
             weight = weights.get(field.source, 1) if label else 1
-            own = field.file, field.writer, None, field.source, weight, bool(label), doubt
-            samples.append(Sample(ink, label, *own))
+            origin = field.file, field.writer, None, field.source
+            samples.append(Sample(ink, label, *origin, weight, bool(label), doubt))
     return Dataset(samples, dataset.fields, skipped)
 
 
-def _cut(
-    field: LabelledField, model: Model, limits: Limits
-) -> list[tuple[Pixels, str, float | None]]:
-    """Its digits; and with no label, any two of them that the lattice might take for one."""
-    code = as_written(field.label).replace(SEPARATOR, "")
-    lines = find_lines(page_of(field.image, limits))
-    if not (code and lines and 0 < len(pieces := find_pieces(lines[0])) <= MOST_PIECES):
+def _trial(page: Page, model: Model, script: Script | None, truth: Truth) -> Trial | None:
+    sightings = sight(page, (0,), LineReader.bundled(), transcribes=bool(script))
+    trials = trials_by(Recognizer(model, "", ""), sightings, (len(truth.written.code),), script)
+    return trials[0] if trials and truth.written.code else None
+
+
+def _cut_name(trial: Trial, truth: Truth) -> list[tuple[Pixels, str, float | None]]:
+    """Return a name's letters, if there is one box for each, however the model reads them."""
+    code, line = truth.written.code, trial.sighting.line
+    if not (line and trial.lattice and trial.lattice.end == len(code)) or UNKNOWN_LETTER in code:
         return []
-    (lattice,) = digit_lattices(model, [(lines[0], pieces)], (len(code),))
-    labels = tuple(range(len(model.labels)))
-    search = Search(lattice, Pattern((len(code),), labels, labels))
-    readings = search.readings(
-        _LEAST_SHARE * search.everything(),
-        lambda begun: code.startswith("".join(model.ascii[i] or "" for i in begun)),
-    )
-    if (reading := next(readings, None)) is None:
+    labels = (trial.recognizer.labels[trial.symbols.index(symbol)] for symbol in code)
+    pairs = zip((edge.piece for edge in trial.lattice.edges), labels, strict=True)
+    return [(p.for_model(), label, None if line.chance is None else p.doubt) for p, label in pairs]
+
+
+def _cut_number(trial: Trial, truth: Truth) -> list[tuple[Pixels, str, float | None]]:
+    """Return a field's digits, each with its label and its doubt.
+
+    With no label, it also returns its crosses, and any two digits that the lattice might take for
+    one. Where labels leave out leading zeros, the line reader says how many there are.
+    """
+    code, sighting = truth.written.code, trial.sighting
+    if trial.transcript:
+        code = truth.codes[int(trial.transcript.chances_of(truth.codes).argmax())]
+    if not (trial.lattice and sighting.line and sighting.hand and (edges := trial.edges_of(code))):
         return []
-    found = [(e.piece, model.labels[i]) for i, e in zip(reading.labels, reading.edges, strict=True)]
+    found = list(zip((edge.piece for edge in edges), text_of(trial, code), strict=True))
     pairs = {
         (first.start, second.end)
-        for first, second in pairwise(reading.edges)
+        for first, second in pairwise(edges)
         if abs(np.log(first.piece.area / second.piece.area)) < 1
     }
-    found += [(edge.piece, "") for edge in lattice.edges if (edge.start, edge.end) in pairs]
-    is_clean = lines[0].chance is None
-    return [(own.for_model(), label, None if is_clean else own.doubt) for own, label in found]
+    found += [(edge.piece, "") for edge in trial.lattice.edges if (edge.start, edge.end) in pairs]
+    kept = {piece.parent for piece in uncrossed(sighting, trial.transcript)}
+    least = _SMALLEST_CROSS * sighting.hand.height
+    found += [(p, "") for p in sighting.pieces if p.parent not in kept and min(p.ink.shape) > least]
+    is_clean = sighting.line.chance is None
+    return [(piece.for_model(), label, None if is_clean else piece.doubt) for piece, label in found]

@@ -10,15 +10,14 @@ from inkmoment.arrays import Floats, Pixels
 from inkmoment.classifiers.calibration import ErrorCurve, fit_temperature
 from inkmoment.datasets.dataset import LabelledField, Sample
 from inkmoment.errors import DatasetError
-from inkmoment.fields.choosing import reads_digits
-from inkmoment.fields.formats import LONGEST_POSTAL_CODE
+from inkmoment.fields.pattern import reads_digits
 from inkmoment.imaging.page import Limits
 from inkmoment.ink.geometry import rotation, transformed
 from inkmoment.model.manifest import Calibration
 from inkmoment.model.model import Model
 from inkmoment.parallel import BLOCK
 from inkmoment.training.augmentation import vary
-from inkmoment.training.calibrating_fields import field_calibration, field_outcomes
+from inkmoment.training.calibrating_fields import HeldOut, field_calibration
 from inkmoment.training.paper import on_paper
 
 _FEWEST_APART = 200  # enough to vouch for one error in a hundred
@@ -51,13 +50,9 @@ def calibrate(checks: Sequence[Check], limits: Limits) -> None:
         check.model.manifest = model.manifest
     calibrate_upright(checks)
     model.manifest.any_rotation = _calibration(model, [s for own in checks for s in _turned(own)])
-    if reads_digits(model):
-        each = [field_outcomes(own.model, own.samples, own.fields, limits) for own in checks]
-        free, told = (
-            [outcome for own in each for outcome in own[known]] for known in (False, True)
-        )
-        model.manifest.field = field_calibration(free, None)
-        model.manifest.field_of_known_length = field_calibration(told, LONGEST_POSTAL_CODE)
+    if reads_digits(model) or any(check.fields for check in checks):
+        held_out = [HeldOut(check.model, check.samples, check.fields) for check in checks]
+        model.manifest.whole_fields = field_calibration(held_out, limits)
 
 
 def calibrate_upright(checks: Sequence[Check]) -> None:

@@ -19,7 +19,6 @@ from inkmoment.fields.options import FieldOptions
 from inkmoment.fields.reader import FieldReader
 from inkmoment.imaging.page import Limits
 from inkmoment.model.file import AnyModel, dump_model, parse_model
-from inkmoment.model.manifest import Calibration
 from inkmoment.model.model import Model
 from inkmoment.model.text.model import TextModel
 from inkmoment.parallel import Progress
@@ -27,7 +26,7 @@ from inkmoment.reading.recognizer import Recognizer
 from inkmoment.reading.versions import Version, as_text
 from inkmoment.settings import Settings
 from inkmoment.training.calibrating import Check, calibrate
-from inkmoment.training.calibrating_fields import Outcome, field_calibration
+from inkmoment.training.calibrating_fields import HeldOut, field_calibration
 from inkmoment.training.text.train import calibrate_and_measure, load_own_lines, summary_on
 
 
@@ -47,6 +46,7 @@ def recalibrate(
     """The report's figures are of the set itself: under the new thresholds, and under those of
     `base` and of `rival`, which is the version in service."""
     started, model = time.monotonic(), parse_model(dump_model(base.model))
+    model.manifest.base = f"{base.name}@{base.version}"
     if isinstance(model, TextModel):
         dataset = load_own_lines(path, settings, progress)
         progress("calibrating", 0)
@@ -56,7 +56,7 @@ def recalibrate(
         progress("calibrating", 0)
         results, kinds = _of_characters(model, dataset, Limits.of(settings))
     results = results | {"by_writer": False, "trained_on": 0, "calibrated_for": kinds}
-    model.manifest.results, model.manifest.base = results, f"{base.name}@{base.version}"
+    model.manifest.results = results
     compared = {"base": _figures(base, dataset, kinds, settings), "active": None}
     if rival and (rival.name, rival.version) == (base.name, base.version):
         compared["active"] = compared["base"]
@@ -73,7 +73,7 @@ def _figures(
     if isinstance(other.model, TextModel):
         summary = summary_on(as_text(other), dataset.samples, settings)
     elif "fields" in kinds:
-        summary = _read(other.model, dataset.fields, None, Limits.of(settings)).summary()
+        summary = _read(other.model, dataset.fields, Limits.of(settings)).summary()
     else:
         summary = evaluate(other.model, dataset.samples).summary()
     figures = {name: summary[name] for name in ("accuracy", "read_rates")}
@@ -104,43 +104,22 @@ def _material(path: Path, model: Model, settings: Settings, progress: Progress) 
 def _of_characters(
     model: Model, dataset: Dataset, limits: Limits
 ) -> tuple[dict[str, Any], list[str]]:
-    manifest, results, kinds = model.manifest, {}, []
+    results, kinds = {}, []
     if len(dataset.samples) >= FEWEST_LINES:
-        manifest.field, manifest.field_of_known_length = Calibration(), None
         calibrate([Check(model, dataset.samples)], limits)
         results = evaluate(model, dataset.samples).summary()
         kinds.append("characters")
     if len(dataset.fields) >= FEWEST_LINES:
-        _calibrate_fields(model, dataset.fields, limits)
-        results = _read(model, dataset.fields, None, limits).summary()
+        model.manifest.whole_fields = field_calibration(
+            [HeldOut(model, (), dataset.fields)], limits
+        )
+        results = _read(model, dataset.fields, limits).summary()
         kinds.append("fields")
     return results, kinds
 
 
-def _calibrate_fields(model: Model, fields: Sequence[LabelledField], limits: Limits) -> None:
-    manifest = model.manifest
-    manifest.field, manifest.field_of_known_length = Calibration(), None
-    lengths = [sum(map(str.isalnum, own.label)) for own in fields]
-    free = _outcomes(_read(model, fields, None, limits))
-    told: list[Outcome] = []
-    for length in set(lengths) & set(range(1, 65)):
-        some = [own for own, its in zip(fields, lengths, strict=True) if its == length]
-        told += _outcomes(_read(model, some, length, limits))
-    manifest.field = field_calibration(free, None)
-    manifest.field_of_known_length = field_calibration(
-        told, max(1, round(sum(lengths) / len(lengths)))
-    )
-
-
-def _read(
-    model: Model, fields: Sequence[LabelledField], length: int | None, limits: Limits
-) -> Evaluation:
+def _read(model: Model, fields: Sequence[LabelledField], limits: Limits) -> Evaluation:
     entries = [Entry(own.file, own.label) for own in fields]
-    reader, options = FieldReader(Recognizer(model, "", "")), FieldOptions.parse({"length": length})
+    reader, options = FieldReader(Recognizer(model, "", "")), FieldOptions.parse({})
     cases = zip(entries, (own.image for own in fields), strict=True)
     return evaluate_cases(reader, options, FieldJudge.for_entries(entries), cases, limits)[0]
-
-
-def _outcomes(evaluation: Evaluation) -> list[Outcome]:
-    rows = zip(evaluation.answers, evaluation.confidences, evaluation.correct, strict=True)
-    return [Outcome(max(sure, 1e-6), bool(is_right)) for answer, sure, is_right in rows if answer]

@@ -11,19 +11,21 @@ from inkmoment.datasets.dataset import Dataset, Sample, load_dataset, load_with_
 from inkmoment.datasets.entries import Entry
 from inkmoment.datasets.listing import (
     Needs,
-    are_fields,
     check_count,
     check_labels,
     check_trainable,
+    is_a_name,
     is_a_number,
     list_entries,
+    shows_whole_fields,
 )
 from inkmoment.datasets.sources import load_sources
 from inkmoment.datasets.splitting import folds, hold_out
 from inkmoment.errors import DatasetError
 from inkmoment.evaluation.characters import evaluate, in_model_labels
 from inkmoment.evaluation.measures import pooled, skipped_report
-from inkmoment.fields.choosing import reads_digits
+from inkmoment.fields.letters import reads_letters
+from inkmoment.fields.pattern import reads_digits
 from inkmoment.imaging.page import Limits
 from inkmoment.model.model import Model
 from inkmoment.model.recipe import Recipe
@@ -53,7 +55,15 @@ class Plan:
     def needs(self) -> Needs:
         if self.base is None:
             return "characters"
-        return "more digits" if reads_digits(self.base.model) else "more characters"
+        if reads_digits(self.base.model):
+            return "more digits"
+        return "more letters" if reads_letters(self.base.model) else "more characters"
+
+    def is_a_field(self, label: str) -> bool:
+        """Tell a whole field's label from a single character's, in a set that has both."""
+        if self.base and self.needs == "more letters":
+            return is_a_name(label) and label not in self.base.labels
+        return is_a_number(label)
 
     def check(self, entries: list[Entry]) -> list[Entry]:
         check_labels([entry.label for entry in entries if entry.label], self.needs)
@@ -67,17 +77,17 @@ def read_training_data(
     if path is not None:
         if plan.recipe and plan.recipe.sources:  # They are not what it learns from.
             plan.recipe = plan.recipe.changed(sources=[], description="")
-        if plan.needs == "more digits" and _has_fields(path, settings):
-            return load_with_fields(path, settings, progress, is_a_number)
+        if plan.base and _has_fields(path, plan.needs, settings):
+            return load_with_fields(path, settings, progress, plan.is_a_field)
         return load_dataset(path, settings, progress, plan.check)
     if plan.recipe is None:
         raise DatasetError("Give a data set to train on, or a recipe that names its own.")
     return load_sources(plan.recipe, settings, progress)
 
 
-def _has_fields(path: Path, settings: Settings) -> bool:
+def _has_fields(path: Path, needs: Needs, settings: Settings) -> bool:
     with open_files(path, settings) as files:
-        return are_fields([entry.label for entry in list_entries(files)])
+        return shows_whole_fields([entry.label for entry in list_entries(files)], needs)
 
 
 def train(
@@ -86,7 +96,7 @@ def train(
     """The model and its report. `rival` is measured on the same held-out images, if it can be."""
     started, samples, base = time.monotonic(), dataset.samples, plan.base
     labels = [sample.label for sample in samples if sample.label]
-    labels += [digit for own in dataset.fields for digit in own.label if digit.isdecimal()]
+    labels += [sign for field in dataset.fields for sign in field.label if sign.isalnum()]
     if not dataset.fields:
         check_trainable(labels, 1 if base else 2)
     if base:

@@ -14,12 +14,14 @@ from inkmoment.errors import OptionError
 from inkmoment.fields.line import Line
 from inkmoment.fields.results import FieldResult
 from inkmoment.imaging.decode import ImageInput
+from inkmoment.imaging.page import Page
 from inkmoment.ink.geometry import trimmed
 from inkmoment.ink.separator import MOST_DOUBT
 from inkmoment.model.text.alphabet import BLANK, ILLEGIBLE
 from inkmoment.model.text.model import TextModel
 from inkmoment.reading import decision
 from inkmoment.reading.batch import Item, examine
+from inkmoment.reading.blanks import UNREAD, shows_writing
 from inkmoment.reading.reader import Reader
 from inkmoment.reading.results import Alternative, Cause, Rejection
 from inkmoment.reading.versions import DEFAULT_TEXT_MODEL, Version, as_text, load_version
@@ -38,7 +40,14 @@ from inkmoment.words.kashida import without_kashidas
 from inkmoment.words.lexicon import Lexicon, Lexicons
 from inkmoment.words.options import TextOptions
 from inkmoment.words.results import TextResult
-from inkmoment.words.views import NOT_WRITING, SURE, Transcription, best_transcription, box_of
+from inkmoment.words.views import (
+    NOT_WRITING,
+    SURE,
+    Transcriber,
+    Transcription,
+    best_transcription,
+    box_of,
+)
 
 _CLEARLY_UNLISTED = 0.5
 _UNLIKELY = 0.3
@@ -119,7 +128,7 @@ class TextReader(Reader[TextOptions, TextResult]):
         lexicon = self.lexicon(options)
         rejection = self._rejection(lexicon, options)
         transcribe = partial(self._transcribe, lexicon=lexicon, top=options.searched)
-        results, found = examine(items, TextResult, partial(best_transcription, transcribe))
+        results, found = examine(items, TextResult, partial(_look, transcribe))
         for result, transcription in found:
             _fill_in(result, transcription, lexicon, rejection)
         return results
@@ -200,6 +209,13 @@ def _fault_of_free_text(chances: Floats, candidates: Candidates) -> Cause | None
     best = next(iter(candidates.texts), "")
     shows_letters = (chances.argmax(axis=1) != BLANK).any() and folded(best)
     return None if shows_letters and ILLEGIBLE not in best else _ILLEGIBLE
+
+
+def _look(transcribe: Transcriber, page: Page) -> Transcription | None:
+    """Return the best reading, or None if the line reader too sees nothing on the page."""
+    if (found := best_transcription(transcribe, page)) is None and shows_writing(page):
+        return Transcription((0, 0, page.width, page.height), [], Cause(NOT_WRITING.code, UNREAD))
+    return found
 
 
 def _fill_in(

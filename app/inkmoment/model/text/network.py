@@ -10,7 +10,8 @@ import numpy as np
 
 from inkmoment.arrays import Floats
 from inkmoment.features.frames import DEPTH
-from inkmoment.ink.convolution import Convolutions, Layer
+from inkmoment.networks.convolution import Convolutions
+from inkmoment.networks.layers import Layer
 
 _POINT, _ALONG = (1, 1), (3, 1)
 _WIDTH = 224

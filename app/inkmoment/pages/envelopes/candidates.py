@@ -8,37 +8,41 @@ import cv2
 import numpy as np
 
 from inkmoment.arrays import Box, Floats, Pixels
-from inkmoment.fields.choosing import Trial, choose
+from inkmoment.fields.hypotheses import Ranking
 from inkmoment.fields.line import line_in
-from inkmoment.fields.pieces import MOST_PIECES, find_pieces
-from inkmoment.fields.reader import FieldReader, Rules
-from inkmoment.fields.results import FieldResult
-from inkmoment.fields.scoring import Writing
+from inkmoment.fields.pieces import find_pieces
+from inkmoment.fields.reader import FieldReader, Request
+from inkmoment.fields.sighting import Sighting
+from inkmoment.fields.trials import Trial
+from inkmoment.ink.view import View
 from inkmoment.pages.envelopes.proposing import Run
 from inkmoment.pages.planar import corners_of, mapped, scaling, warped
 
 _MOST_READ = 4
 _WORTH_READING, _FAR_BEHIND = -4.5, 6  # log-odds; and how far below those of the same place
-# Pixels, of digits: as the separator sees them best; and as it errs most differently.
-_HEIGHT, _OTHER_HEIGHT = 31, 23
-_DOUBTFUL = 0.9
+_HEIGHT = 31  # pixels, of digits, as the separator sees them best
 _WIDEST = 1200
 # In heights of the digits.
 _MARGIN, _ABOVE = 1.3, 0.8
 _IN_LINE = 0.62
+_BESIDE = 0.2  # the least that the line reader is shown beyond either end
 
 
 @dataclass
 class Candidate:
-    """`to_picture` leads from the boxes of its `result`. `odds` are the log-odds that it is a
+    """`to_picture` leads from the boxes of its `ranking`. `odds` are the log-odds that it is a
     whole code, this way up, and `measures` are what the finder's verdict is told."""
 
     run: Run
     odds: float
-    result: FieldResult
+    ranking: Ranking
     to_picture: Floats
     measures: Floats
     is_boxed: bool
+
+    @property
+    def code(self) -> str | None:
+        return self.ranking.best.ascii if self.ranking.best else None
 
     @property
     def place(self) -> tuple[float, float]:
@@ -71,62 +75,40 @@ def shortlist(runs: Sequence[Run], odds: Floats) -> list[tuple[Run, float]]:
 
 
 def read_runs(
-    pixels: Pixels,
-    listed: Sequence[tuple[Run, float]],
-    reader: FieldReader,
-    rules: Rules,
-    tall: int = _HEIGHT,
+    pixels: Pixels, listed: Sequence[tuple[Run, float]], reader: FieldReader, request: Request
 ) -> list[Candidate]:
-    looks = [(run, odds, *look) for run, odds in listed if (look := _closer(pixels, run, tall))]
-    trials = reader.trials([[writing] for *_, writing in looks], rules)
+    looks = [(run, odds, *look) for run, odds in listed if (look := _closer(pixels, run, reader))]
+    every = reader.trials([[sighting] for *_, sighting in looks], request.rules)
     candidates = []
-    for (run, odds, to_picture, (line, _)), its_trials in zip(looks, trials, strict=True):
-        result = FieldResult(None, 1, "rejected", confidence=0.0)
-        choose(result, its_trials, rules.directory, rules.top, groups_count=False)
-        is_boxed = len(line.cells) >= min(rules.lengths) - 1
-        measures = np.r_[run.measures, odds / 4, is_boxed, _evidence(its_trials, result)]
-        candidates.append(Candidate(run, odds, result, to_picture, measures, is_boxed))
+    for (run, odds, to_picture, sighting), trials in zip(looks, every, strict=True):
+        if trials and sighting.line:
+            ranking = reader.ranking(trials, request)
+            is_boxed = len(sighting.line.cells) >= min(request.rules.lengths) - 1
+            measures = np.r_[run.measures, odds / 4, is_boxed, _evidence(trials, ranking, request)]
+            candidates.append(Candidate(run, odds, ranking, to_picture, measures, is_boxed))
     return candidates
 
 
-def look_again(pixels: Pixels, candidate: Candidate, reader: FieldReader, rules: Rules) -> None:
-    """Read a doubtful one at another size. The surer reading stands, as sure as the two are."""
-    first = candidate.result
-    if _sureness(first) >= _DOUBTFUL or first.empty_places:
-        return
-    again = read_runs(pixels, [(candidate.run, candidate.odds)], reader, rules, _OTHER_HEIGHT)
-    if not again or not _sureness(second := again[0].result):
-        return
-    if _sureness(second) > _sureness(first):
-        candidate.result, candidate.to_picture = second, again[0].to_picture
-    best = candidate.result
-    mean = sum(_sureness(own) for own in (first, second) if own.text == best.text) / 2
-    for alternative in best.alternatives:
-        alternative.confidence *= mean / _sureness(best)
-    best.confidence = mean
-
-
-def _sureness(result: FieldResult) -> float:
-    return 0 if result.reason else result.confidence or 0
-
-
-def _evidence(trials: Sequence[Trial], result: FieldResult) -> list[float]:
-    best = max(trials, key=lambda trial: trial.weight)
-    weight = math.log(best.everything + 1e-300) + max(own.lattice.log_scale for own in trials)
-    fitting = min(1 - 1e-6, max(1e-6, best.fitting / (best.everything + 1e-300)))
-    sure = min(1 - 1e-4, max(1e-4, result.confidence or 0))
+def _evidence(trials: Sequence[Trial], ranking: Ranking, request: Request) -> list[float]:
+    weights = [
+        math.log(trial.search.total) + trial.lattice.log_scale
+        for trial in trials
+        if trial.search and trial.lattice
+    ]
+    best, sure = ranking.best, min(1 - 1e-4, max(1e-4, ranking.confidence))
+    fits = bool(best and request.rules.pattern.fits(best.ascii or ""))
     return [
-        min(12, max(-12, weight)) / 4,
-        math.log(fitting / (1 - fitting)) / 4,
+        min(12, max([-12, *weights])) / 4,
+        2 * fits - 1,
         math.log(sure / (1 - sure)) / 4,
-        result.reason is not None,
-        min(3, len(result.groups or ())),
-        bool(best.empty_places),
+        ranking.refusal is not None,
+        min(3, len(best.groups if best else ())),
+        bool(ranking.empty_places),
     ]
 
 
-def _closer(pixels: Pixels, run: Run, tall: int) -> tuple[Floats, Writing] | None:
-    """The run alone, level and so `tall`; and the homography from there to the picture."""
+def _closer(pixels: Pixels, run: Run, reader: FieldReader) -> tuple[Floats, Sighting] | None:
+    """Return the run alone, level and at a set size, and the homography back to the picture."""
     centres = np.array([piece.centre for piece in run.pieces])
     weights = np.sqrt([piece.area for piece in run.pieces])
     middle = np.average(centres, 0, weights)
@@ -135,16 +117,19 @@ def _closer(pixels: Pixels, run: Run, tall: int) -> tuple[Floats, Writing] | Non
         np.clip(across @ down / (across @ across + weights.sum() * run.height**2), -0.2, 0.2)
     )
     x, _, wide, _ = run.box
-    zoom = min(tall / run.height, _WIDEST / wide)
-    margin, size = _MARGIN * tall, zoom * run.height
-    width, height = (8 * round(n / 8) for n in (zoom * wide + 2 * margin, tall * (1 + 2 * _ABOVE)))
+    zoom = min(_HEIGHT / run.height, _WIDEST / wide)
+    margin, size = _MARGIN * _HEIGHT, zoom * run.height
+    width, height = (
+        8 * round(n / 8) for n in (zoom * wide + 2 * margin, _HEIGHT * (1 + 2 * _ABOVE))
+    )
     left = x - margin / zoom
     frame = scaling(
         1 / zoom, None, left, middle[1] + slope * (left - middle[0]) - height / 2 / zoom
     )
     frame[1, 0] = slope / zoom
     to_picture = run.survey.to_picture @ frame
-    if (line := line_in(warped(pixels, to_picture, height, width), 1)) is None:
+    view = View(warped(pixels, to_picture, height, width), (0, 0, width, height))
+    if (line := line_in(view.pixels, 1)) is None:
         return None
     # The survey may have missed a faint zero at either end, so all up to the neighbours is kept.
     start, end = margin - 0.6 * size * run.room[0], margin + zoom * wide + 0.6 * size * run.room[1]
@@ -152,9 +137,17 @@ def _closer(pixels: Pixels, run: Run, tall: int) -> tuple[Floats, Writing] | Non
         piece
         for piece in find_pieces(line)
         if start < piece.centre[0] < end
-        and (line.cells or abs(piece.centre[1] - height / 2) < _IN_LINE * tall)
+        and (line.cells or abs(piece.centre[1] - height / 2) < _IN_LINE * _HEIGHT)
     ]
-    return (to_picture, (line, pieces)) if 0 < len(pieces) <= MOST_PIECES else None
+    if not (sighting := Sighting(view, line, pieces)).is_legible:
+        return None
+    if reader.transcribes:
+        span = min(start, margin - _BESIDE * size), max(end, width - margin + _BESIDE * size)
+        cells = line.cells
+        if cells and all(cells[0].left < piece.centre[0] < cells[-1].right for piece in pieces):
+            span = cells[0].left - _BESIDE * size, cells[-1].right + _BESIDE * size
+        sighting = sighting.transcribed(reader.line_reader, span)
+    return to_picture, sighting
 
 
 def box_in_picture(candidate: Candidate, box: Box) -> Floats:

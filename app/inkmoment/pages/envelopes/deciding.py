@@ -56,9 +56,7 @@ def _places(candidates: list[Candidate]) -> list[tuple[Candidate, float]]:
             groups.append([own])
     found = []
     for best, *rest in groups:
-        rivals = sum(
-            math.exp(own.odds) for own in rest if own.result.text and not _agree(own, best)
-        )
+        rivals = sum(math.exp(own.odds) for own in rest if own.code and not _agree(own, best))
         found.append((best, math.exp(best.odds) / (1 + math.exp(best.odds) + rivals)))
     return found
 
@@ -77,9 +75,7 @@ def _custom(candidate: Candidate) -> float:
 
 
 def _agree(first: Candidate, second: Candidate) -> bool:
-    return first is second or (
-        bool(first.result.ascii) and first.result.ascii == second.result.ascii
-    )
+    return first is second or (bool(first.code) and first.code == second.code)
 
 
 def _as_the_destination(

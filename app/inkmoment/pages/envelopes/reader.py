@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, Self
 
@@ -12,9 +12,9 @@ import numpy as np
 from inkmoment import heap
 from inkmoment.arrays import Box
 from inkmoment.errors import OptionError
-from inkmoment.fields.choosing import reads_digits
-from inkmoment.fields.reader import FieldReader, Rules, settle
-from inkmoment.fields.results import FieldResult
+from inkmoment.fields import deciding
+from inkmoment.fields.pattern import reads_digits
+from inkmoment.fields.reader import FieldReader, Request
 from inkmoment.imaging.decode import ImageInput
 from inkmoment.imaging.page import Page
 from inkmoment.ink.view import Viewer
@@ -22,7 +22,6 @@ from inkmoment.model.model import Rotation
 from inkmoment.pages.envelopes.candidates import (
     Candidate,
     box_in_picture,
-    look_again,
     read_runs,
     shortlist,
 )
@@ -48,10 +47,11 @@ _NO_CODE = Cause("no_code", "No code of this length was found where a destinatio
 _SEVERAL = Cause("several_codes", "Their boxes and places do not say which is the destination's.")
 
 
-class _Sighting(NamedTuple):
+class _Found(NamedTuple):
     """Of a page that is not blank. With no candidate, there is no decision."""
 
     decided: Decision | None = None
+    size: tuple[int, int] = (0, 0)  # of the page
 
 
 class EnvelopeReader(Reader[EnvelopeOptions, EnvelopeResult]):
@@ -92,6 +92,8 @@ class EnvelopeReader(Reader[EnvelopeOptions, EnvelopeResult]):
         region: str | Sequence[float] | None = None,
         ref: str | None = None,
         deadline_ms: int | None = None,
+        pattern: str | None = None,
+        check: str | None = None,
     ) -> list[EnvelopeResult]:
         """A result for the envelope on each page of the `images`.
 
@@ -99,8 +101,10 @@ class EnvelopeReader(Reader[EnvelopeOptions, EnvelopeResult]):
         ----------
         top, max_error, min_confidence, only, region, ref, deadline_ms
             As in `Recognizer.recognize`.
-        length, format, directory
+        length, format, directory, pattern
             As in `FieldReader.recognize`. One of them is needed.
+        check
+            As in `FieldReader.recognize`.
         rotation
             "upright" says that no envelope lies otherwise.
         """
@@ -117,44 +121,44 @@ class EnvelopeReader(Reader[EnvelopeOptions, EnvelopeResult]):
             region=region,
             ref=ref,
             deadline_ms=deadline_ms,
+            pattern=pattern,
+            check=check,
         )
 
     def rejection(self, options: EnvelopeOptions) -> Rejection | None:
         return self._fields.rejection(options)
 
     def _read_pages(self, items: Iterable[Item], options: EnvelopeOptions) -> list[EnvelopeResult]:
-        rules, results = self._fields.rules(options), []
-        look = partial(self._look, rules, options.rotation)
+        request, results = self._fields.request(options), []
+        look = partial(self._look, request, options.rotation)
         for item in items:  # A candidate holds its whole survey, so none is kept for long.
             outcomes, found = examine([item], EnvelopeResult, look)
             results += outcomes
-            for result, sighting in found:
-                _settle(result, sighting, rules)
+            for result, codes in found:
+                _fill_in(result, codes, request)
         return results
 
-    def _look(self, rules: Rules, rotation: Rotation, page: Page) -> _Sighting | None:
+    def _look(self, request: Request, rotation: Rotation, page: Page) -> _Found | None:
         viewer = Viewer(page)
         pixels = viewer.view(viewer.whole, _SIDES[1], _SIDES[0]).pixels
         size = page.width, page.height
         if (found := survey(pixels)) is None:
-            return None if np.ptp(pixels[::3, ::3], axis=(0, 1)).max() < _PLAIN else _Sighting()
+            return None if np.ptp(pixels[::3, ::3], axis=(0, 1)).max() < _PLAIN else _Found()
         ways = [own for own in (found, found.upside_down()) if rotation == "any" or not _angle(own)]
-        runs = propose(ways, [own.model for own in self._fields.recognizers], rules.lengths)
+        runs = propose(ways, [own.model for own in self._fields.recognizers], request.rules.lengths)
         if not runs:
-            return _Sighting()
+            return _Found()
         listed = shortlist(runs, log_odds("glance", np.array([run.measures for run in runs])))
-        if not (candidates := read_runs(pixels, listed, self._fields, rules)):
-            return _Sighting()
+        if not (candidates := read_runs(pixels, listed, self._fields, request)):
+            return _Found()
         for own in candidates:
             own.odds = min(_SUREST, float(log_odds("verdict", own.measures)))
         decided = decide(candidates)
-        look_again(pixels, decided.chosen, self._fields, rules)
         for own in candidates:
             own.to_picture = (
                 scaling(size[0] / pixels.shape[1], size[1] / len(pixels)) @ own.to_picture
             )
-            own.result.place(partial(_on_page, own, size))
-        return _Sighting(decided)
+        return _Found(decided, size)
 
 
 def _on_page(candidate: Candidate, size: tuple[int, int], box: Box) -> Box:
@@ -169,26 +173,22 @@ def _angle(found: Survey) -> float:
     return (0.0, 90.0, 180.0, -90.0)[quarters % 4]
 
 
-def _settle(result: EnvelopeResult, sighting: _Sighting, rules: Rules) -> None:
-    result.status, result.confidence, result.reason = "rejected", 0.0, _NO_CODE
-    if sighting.decided is None:
+def _fill_in(result: EnvelopeResult, found: _Found, request: Request) -> None:
+    if found.decided is None:
+        result.status, result.confidence, result.reason = "rejected", 0.0, _NO_CODE
         return
-    chosen, chance, unrivalled, others = sighting.decided
-    is_seen = chance > _SEEN * unrivalled
-    if not is_seen and chosen.odds > 0:
-        others = [chosen, *others]
-    for own in (other.result for other in others):
-        if own.text and own.ascii and own.box:
-            result.others.append(OtherCode(own.text, own.ascii, own.confidence or 0, own.box))
-    if not is_seen:
-        return
-    for field in fields(FieldResult):
-        if field.name not in ("source", "page"):
-            setattr(result, field.name, getattr(chosen.result, field.name))
-    result.angle = _angle(chosen.run.survey)
-    for alternative in result.alternatives:
-        alternative.confidence = float(decision.reported(np.array(chance * alternative.confidence)))
-    result.confidence = next((own.confidence for own in result.alternatives), 0.0)
-    if unrivalled < _SETTLED and others:
-        result.reason = _SEVERAL
-    settle(result, rules)
+    chosen, chance, unrivalled, others = found.decided
+    if is_seen := chance > _SEEN * unrivalled:
+        ranking = chosen.ranking.given(chance)
+        if unrivalled < _SETTLED and others:
+            ranking = replace(ranking, refusal=_SEVERAL)
+        deciding.decide(result, ranking, request.rejection, request.rules.directory)
+        result.place(partial(_on_page, chosen, found.size))
+        result.angle = _angle(chosen.run.survey)
+    else:
+        result.status, result.confidence, result.reason = "rejected", 0.0, _NO_CODE
+    for other in [chosen] * (not is_seen and chosen.odds > 0) + others:
+        if (best := other.ranking.best) and best.ascii:
+            confidence = float(decision.reported(np.array(best.confidence)))
+            box = _on_page(other, found.size, other.ranking.box)
+            result.others.append(OtherCode(best.text, best.ascii, confidence, box))

@@ -11,6 +11,7 @@ from inkmoment.arrays import Box, Floats, Pixels
 from inkmoment.fields.boxes import Cell
 from inkmoment.fields.line import Line, line_in
 from inkmoment.ink.geometry import components
+from inkmoment.ink.view import View
 from inkmoment.pages.forms.aligning import Alignment
 from inkmoment.pages.forms.template import FormField, Template
 from inkmoment.pages.planar import corners_of, darkness, grey_of, sampled, scaling, warped
@@ -18,6 +19,7 @@ from inkmoment.pages.planar import corners_of, darkness, grey_of, sampled, scali
 _HEIGHTS = {"digits": 64, "letters": 64, "text": 64, "checkbox": 40}  # of the box, in pixels
 _MARGINS = {"digits": 0.25, "letters": 0.25, "text": 0.4, "checkbox": 0.6}  # of that height
 _WIDEST = 3000
+_AROUND = 8  # pixels
 _PRINT = 16  # of 255: the darkness of the faintest
 _SLIP = np.ones((5, 5), np.uint8)  # how far the copy's print may lie from the blank's
 _ON_PRINT = 0.85  # of a mark. With so much of it on the blank's print, it is print.
@@ -111,6 +113,15 @@ def _shows_its_print(cutout: Cutout, care: _Care) -> bool:
         wanted.sum() < 30 or (own[wanted] > level).mean() > care.shown
         for own, wanted in zip(*(np.array_split(a, parts, 1) for a in (dark, strong)), strict=True)
     )
+
+
+def inside_of(cutout: Cutout) -> View:
+    """Return the field's box and a little around it, without the blank's lettering."""
+    pixels = _without_lettering(cutout, (cutout.printed > _PRINT).view(np.uint8))
+    x, y, width, height = cutout.box
+    left, top = max(0, x - _AROUND), max(0, y - _AROUND)
+    inside = pixels[top : y + height + _AROUND, left : x + width + _AROUND]
+    return View(np.ascontiguousarray(inside), (left, top, inside.shape[1], len(inside)))
 
 
 def writing_in(cutout: Cutout, cells: int | None) -> Line | None:

@@ -10,17 +10,19 @@ import numpy as np
 from inkmoment import heap
 from inkmoment.arrays import Box, Floats
 from inkmoment.errors import OptionError
-from inkmoment.fields.choosing import reads_digits
 from inkmoment.fields.directory import Directories
 from inkmoment.fields.options import FieldOptions
-from inkmoment.fields.reader import FieldReader, Rules, model_names
+from inkmoment.fields.pattern import reads_digits
+from inkmoment.fields.pieces import find_pieces
+from inkmoment.fields.reader import FieldReader, Request, model_names
+from inkmoment.fields.sighting import Sighting, looked_over
 from inkmoment.imaging.decode import ImageInput
 from inkmoment.imaging.page import Page
 from inkmoment.ink.view import Viewer
 from inkmoment.model.store import Store
 from inkmoment.pages.forms.aligning import align
 from inkmoment.pages.forms.checkbox import chance_of_checked
-from inkmoment.pages.forms.cutout import Cutout, cut_out, writing_in
+from inkmoment.pages.forms.cutout import Cutout, cut_out, inside_of, writing_in
 from inkmoment.pages.forms.options import FormOptions
 from inkmoment.pages.forms.results import FormFieldResult, FormResult
 from inkmoment.pages.forms.template import FormField, Template, Templates
@@ -170,9 +172,9 @@ class FormReader(Reader[FormOptions, FormResult]):
         reader = FieldReader([of_characters(own) for own in versions], stock.directories)
         if reads_digits(reader.recognizers[0].model) != (field.kind == "digits"):
             raise OptionError(f"{reader.name} is not a model of {field.kind}.")
-        rules = reader.rules(FieldOptions.parse(values))
+        request = reader.request(FieldOptions.parse(values))
         return Part(
-            field, partial(_read_field, reader, rules, field.cells), rules.rejection, models
+            field, partial(_read_field, reader, request, field.cells), request.rejection, models
         )
 
     def _read_pages(self, items: Iterable[Item], options: FormOptions) -> list[FormResult]:
@@ -230,10 +232,16 @@ def _summed_up(fields: dict[str, FormFieldResult], corners: Floats, page: Page) 
 
 
 def _read_field(
-    reader: FieldReader, rules: Rules, cells: int | None, result: FormFieldResult, cutout: Cutout
+    reader: FieldReader,
+    request: Request,
+    cells: int | None,
+    result: FormFieldResult,
+    cutout: Cutout,
 ) -> None:
-    if line := writing_in(cutout, cells):
-        reader.read_lines([(result, [line])], rules)
+    line = writing_in(cutout, cells)
+    sighting = Sighting(inside_of(cutout), line, find_pieces(line) if line else ())
+    if seen := looked_over(sighting, reader.line_reader, reader.transcribes):
+        reader.read_sightings([(result, [seen])], request)
 
 
 def _read_text(

@@ -159,7 +159,7 @@ async def recognize_text(call: Call, options: TextQuery) -> Reading:
 )
 async def recognize_envelope(call: Call, options: EnvelopeQuery) -> Reading:
     """Reads the destination's code on each whole envelope, card or label, lying any way up. It
-    needs one of `length`, `format` and `directory`."""
+    needs one of `length`, `format`, `pattern` and `directory`."""
     reader = EnvelopeReader(await _field_reader(call.worker, options.model))
     return _reading(call, reader, options, demand.ENVELOPE_SECONDS, 0, demand.PAGE_BYTES)
 

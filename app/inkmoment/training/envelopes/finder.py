@@ -8,12 +8,13 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
 
 from inkmoment.arrays import Floats
-from inkmoment.fields.options import FieldOptions
+from inkmoment.fields.options import CodeOptions
 from inkmoment.pages.envelopes import finder
 from inkmoment.pages.envelopes.candidates import corners_in_picture, read_runs, shortlist
 from inkmoment.pages.envelopes.proposing import Run, propose
 from inkmoment.pages.envelopes.survey import survey
 from inkmoment.synthesis.envelopes import Envelope
+from inkmoment.text import ascii_digits
 from inkmoment.training.envelopes.material import Case, Post
 
 _NETWORKS, _HIDDEN = 4, 24  # Several are averaged, since any one is too sure of the unfamiliar.
@@ -48,11 +49,11 @@ def verdict_rows(case: Case, runs: Sequence[Run]) -> list[tuple[Floats, bool]]:
         return []
     envelope = case.envelope
     listed = shortlist(runs, finder.log_odds("glance", np.array([run.measures for run in runs])))
-    rules = case.reader.rules(FieldOptions.parse({"length": case.length}))
-    texts = {code.text for code in (envelope.code, *envelope.others) if code}
+    request = case.reader.request(CodeOptions.parse({"length": case.length}))
+    texts = {ascii_digits(code.text) for code in (envelope.code, *envelope.others) if code}
     return [
-        (own.measures, own.result.text in texts or is_a_code(own.run, envelope))
-        for own in read_runs(envelope.pixels, listed, case.reader, rules)
+        (own.measures, own.code in texts or is_a_code(own.run, envelope))
+        for own in read_runs(envelope.pixels, listed, case.reader, request)
     ]
 
 

@@ -14,8 +14,8 @@ from inkmoment.ink.strip import to_strip
 from inkmoment.model.text.alphabet import BLANK, Alphabet
 from inkmoment.model.text.network import forward, layers
 from inkmoment.model.text.recipe import TextTraining
+from inkmoment.networks.muon import Muon
 from inkmoment.synthesis.words import in_another_hand
-from inkmoment.training.muon import Muon
 from inkmoment.training.text.examples import Examples
 
 _BATCH, _BATCHES = 1100, 3  # frames, of lines of about one length; and such batches to a step

@@ -115,7 +115,8 @@ class Lessons:
         return Example(right, text, rival, len(digits) > 1 and not set(digits) <= alike)
 
     def _writing(self, pixels: Pixels, quarters: int) -> Writing | None:
-        for line in find_lines(page_of(pixels, self._limits), (quarters,)):
+        turned_back = np.ascontiguousarray(np.rot90(pixels, -quarters))
+        for line in find_lines(page_of(turned_back, self._limits)):
             if line.doubt <= MOST_DOUBT and 0 < len(pieces := find_pieces(line)) <= MOST_PIECES:
                 return line, pieces
         return None

@@ -1,0 +1,1 @@
+"""The fitted confidence of whole fields, which turns two readers' evidence into probabilities."""

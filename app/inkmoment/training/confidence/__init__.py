@@ -1,0 +1,1 @@
+"""Fit the confidence of whole fields."""
