@@ -133,6 +133,18 @@ def test_text_that_breaks_a_rule_takes_a_second_enter(page, server):
     assert server.admin.get(path).json()["text"] == "4027"
 
 
+def test_a_guess_keeps_the_mark_of_its_amount(page, server):
+    image, options = scans.save(code("412/7379")), {"kind": "amount", "decimals": 4}
+    kept(server, image, "/recognize/field", **DOUBTFUL, **options)
+    expect(sit_down(page).locator("#guesses bdi").first).to_have_text("۴۱۲٫۷۳۷۹")
+    enter(page, "41.27379")
+    expect(page.locator("#admin-message")).to_contain_text("decimal mark")
+    page.keyboard.press("Alt+1")
+    enter(page)
+    expect_idle(page)
+    assert rows_of(server.admin.get("/admin/review/table").content)[0]["value"] == "412.7379"
+
+
 def test_two_keyers_never_overwrite_each_other_unseen(visit, tmp_path):
     with Server(tmp_path, review_hold_seconds=3) as server:
         (path,) = keep_codes(server, "123")

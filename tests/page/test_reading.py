@@ -291,6 +291,27 @@ def test_an_amount_is_shown_with_its_mark(page):
     upload(page, scans.save(code("412/7379")))
     expect(page.locator("#reading")).to_have_text("۴۱۲/۷۳۷۹")
     expect(page.locator("#explanation")).to_contain_text("412/7379")
+    page.select_option("[name=kind]", "amount")
+    expect(page.locator("#explanation")).to_contain_text("“Decimals” says how many")
+    page.fill("[name=decimals]", "۴")
+    expect(page.locator("#reading")).to_have_text("۴۱۲٫۷۳۷۹")
+    expect(page.locator("#explanation")).to_contain_text("That is 412.7379.")
+
+
+def test_a_date_a_pattern_and_a_check_digit_can_be_asked_for(page):
+    page.select_option("#mode", "field")
+    page.select_option("#max-error", "")
+    expect(page.locator("[name=calendar]")).to_be_hidden()
+    page.select_option("[name=kind]", "date")
+    page.select_option("[name=calendar]", "gregorian")
+    page.select_option("[name=order]", "dmy")
+    upload(page, scans.save(code("17081975", boxes=True)))
+    expect(page.locator("#explanation")).to_contain_text("That is 1975-08-17.")
+    page.select_option("[name=kind]", "")
+    page.fill("[name=pattern]", "۱۷######")
+    expect(page.locator("#reading")).to_have_text("۱۷۰۸۱۹۷۵")
+    page.select_option("[name=check]", "ir-id")
+    expect(page.locator("#explanation")).to_contain_text("“Check digit” ir-id has 10 digits")
 
 
 def test_options_stay_with_their_mode_and_messages_name_their_controls(page):
@@ -301,14 +322,14 @@ def test_options_stay_with_their_mode_and_messages_name_their_controls(page):
     page.select_option("[name=format]", "in")
     page.fill("[name=length]", "۵")
     upload(page, digit_png(7))
-    expect(page.locator("#explanation")).to_have_text(
-        "“Length” is 5, but “Postal format” in has 6 digits."
+    expect(page.locator("#explanation")).to_contain_text(
+        "“Length” 5 has 5 digits, but “Postal format” in has 6 digits."
     )
     page.select_option("#mode", "envelope")
     expect(page.locator("[name=length]")).to_have_value("")
     page.select_option("[name=format]", "")
     expect(page.locator("#explanation")).to_contain_text(
-        "one of “Length”, “Postal format” and “Directory”"
+        "one of “Length”, “Postal format”, “Pattern” and “Directory”"
     )
 
 

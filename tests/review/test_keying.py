@@ -80,6 +80,12 @@ def test_when_a_hold_lapses_the_later_save_is_refused(tmp_path):
         ("field", {"format": "eg"}, "4027100", "402710", "should have 5 or 7"),
         ("field", {"format": "in"}, "402710", "040271", "does not start with 0"),
         ("field", {"only": "۰,1,2,4,7"}, "40271", "40371", "Only these digits"),
+        ("field", {"pattern": "40###"}, "۴۰۲۷۱", "41271", "does not fit the pattern 40###"),
+        ("field", {"check": "ir-id"}, "0499370899", "0499370898", "its check digit"),
+        ("field", {"check": "ir-id"}, "049-937089-9", "499370899", "should have 10"),
+        ("field", {"kind": "amount", "decimals": 2}, "۶٬۳۰۰٫۵", "6.3005", "decimal mark"),
+        ("field", {"kind": "date"}, "1403/12/30", "1402/12/30", "not a day"),
+        ("field", {"kind": "date", "model": "latin-digits"}, "۲۹/۲/۲۴", "29/2/23", "not a day"),
         ("field", {}, "-412/73", "4o271", "Digits were expected"),
         ("envelope", {"format": "ir"}, "81735 94018", "817359401", "should have 10"),
         ("field", {"model": "persian-letters", "length": 3}, "علي", "رضای", "It has 4 letters"),
@@ -105,6 +111,21 @@ def test_a_text_that_breaks_a_rule_gets_a_warning(desk, route, options, good, ba
     saved = key(desk, item_id, text=bad).json()
     assert (saved["text"], len(saved["warnings"])) == (bad, 1)
     assert desk.admin.put(f"{path}?strict=true", json={"text": good}).json()["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("options", "typed", "value"),
+    [
+        ({"kind": "amount", "decimals": 2}, "-۰۶٬۳۰۰/۵", "-6300.5"),
+        ({"kind": "amount"}, "63,00", "63,00"),
+        ({"kind": "date"}, "1403/5/2", "1403-05-02"),
+        ({"kind": "date", "calendar": "gregorian", "order": "mdy"}, "05022024", "2024-05-02"),
+    ],
+)
+def test_a_keyed_amount_or_date_has_its_value_in_the_table(desk, options, typed, value):
+    item_id = kept(desk, save(code("40271")), "/recognize/field", **DOUBTFUL, **options)
+    assert key(desk, item_id, text=typed).json()["text"] == typed
+    assert rows_of(desk.admin.get("/admin/review/table").content)[0]["value"] == value
 
 
 def test_a_field_of_a_form_is_checked_by_its_own_rules(desk):

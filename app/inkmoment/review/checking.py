@@ -7,6 +7,7 @@ import numpy as np
 
 from inkmoment.errors import InkmomentError
 from inkmoment.fields.formats import FORMATS
+from inkmoment.fields.rules import MISFIT, violations
 from inkmoment.pages.forms.reader import Stock
 from inkmoment.reading.options import split_commas
 from inkmoment.review.items import ReviewItem
@@ -16,6 +17,7 @@ from inkmoment.words.folding import folded
 from inkmoment.words.lexicon import Lexicon
 
 _KINDS_OF_FREE_TEXT = "text", "barcode", "unknown"
+_KINDS_OF_NUMBERS = "digits", "amount", "date"
 _MOST_NAMED = 12  # labels in one warning
 
 
@@ -66,7 +68,11 @@ def _of_characters(item: ReviewItem, part: Part, text: str, stock: Stock) -> Ite
     if item.kind == "glyph":
         if allowed and _spelling(text) not in map(_spelling, allowed):
             yield f"It is not one of: {_some(allowed)}."
-    elif part.is_code or part.kind == "digits" or (labels and all(map(str.isdecimal, labels))):
+    elif (
+        part.is_code
+        or part.kind in _KINDS_OF_NUMBERS
+        or (labels and all(map(str.isdecimal, labels)))
+    ):
         yield from _of_number(part, with_ascii_digits(text), allowed)
     else:
         yield from _of_letters(part, text, allowed)
@@ -79,11 +85,18 @@ def _of_number(part: Part, text: str, allowed: list[str]) -> Iterator[str]:
         yield "Digits were expected."
         return
     postal = FORMATS.get(part.rules.get("format", ""))
-    yield from _of_count(part, len(digits), "digit", postal.lengths if postal else ())
+    options = part.number_options
+    lengths = postal.lengths if postal else options.lengths
+    if miscounts := list(_of_count(part, len(digits), "digit", lengths)):
+        yield from miscounts
+        return
     if postal and digits[0] not in postal.first_digits:
         yield f"A code of the format {part.rules['format']} does not start with {digits[0]}."
     if allowed and not set(digits) <= set(allowed):
         yield f"Only these digits can occur: {_some(allowed)}."
+    for cause in violations(text, options, script=part.script):
+        misses_pattern = cause is MISFIT and options.pattern
+        yield f"It does not fit the pattern {options.pattern}." if misses_pattern else cause.detail
 
 
 def _of_letters(part: Part, text: str, allowed: list[str]) -> Iterator[str]:

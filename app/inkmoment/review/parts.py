@@ -4,9 +4,14 @@ A field's kind is only data here, so a new kind needs no change to the desk's ro
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from inkmoment.fields.options import FieldOptions
+from inkmoment.fields.rules import Rules
+from inkmoment.fields.written import Written
 from inkmoment.review.items import ReviewItem
+from inkmoment.scripts import SCRIPTS, Script, script_of
 from inkmoment.text import with_ascii_digits
 
 WHOLE_PAGE = "value"  # the name of the only part of an item that is not a form
@@ -16,6 +21,8 @@ YES_OR_NO_KINDS = "checkbox", "signature"
 Origin: TypeAlias = Literal["read", "keyed", "blank", "waiting", "unreadable"]
 
 _RULES_OF_CODES = "format", "directory", "pattern", "check"
+_RULES_OF_NUMBERS = "pattern", "check", "decimals", "calendar", "order"
+_KINDS_WITH_VALUES = "amount", "date"
 
 
 class FinalValue(NamedTuple):
@@ -47,6 +54,26 @@ class Part:
         """Tell whether it is a number whose marks mean nothing, as in a postal code."""
         return self.kind == "envelope" or any(map(self.rules.get, _RULES_OF_CODES))
 
+    @cached_property
+    def number_options(self) -> FieldOptions:
+        """Its pattern and its check digit, and what gives an amount or a date its value."""
+        given = {name: self.rules[name] for name in _RULES_OF_NUMBERS if self.rules.get(name)}
+        if self.rules.get("kind") in _KINDS_WITH_VALUES:
+            given["kind"] = self.rules["kind"]
+        return FieldOptions.parse(given)
+
+    @property
+    def script(self) -> Script | None:
+        """The script in which it was read, which sets a date's calendar and order by default.
+
+        The typed digits cannot tell it, since a keyer may type any.
+        """
+        if guesses := self.result.get("alternatives"):
+            return script_of(guesses[0]["text"])
+        return next(
+            (script for script in SCRIPTS.values() if script.model in self.models[:1]), None
+        )
+
     def read_value(self) -> str:
         """Give what was read as one text, with a number in ASCII and with its marks."""
         result = self.result
@@ -64,6 +91,8 @@ class Part:
         """Spell a keyed text as `read_value` would."""
         if any(map(str.isalpha, text)):
             return text
+        if value := Rules.of(self.number_options).value_of(Written.parse(text), self.script):
+            return value
         text = with_ascii_digits(text)
         return "".join(filter(str.isdecimal, text)) if self.is_code else text
 

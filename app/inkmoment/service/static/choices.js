@@ -60,10 +60,12 @@ export function settle(changed) {
   if (mode() !== settledMode) swapOptions();
   if (changed === "format" && mode() === "envelope") isFormatAssumed = false;
   if (changed === "lexicon" && options.words.value === exampleWords) options.words.value = "";
-  if (isFormatAssumed && mode() === "envelope") options.format.value = control("length").value || options.directory.value ? "" : "ir";
+  if (isFormatAssumed && mode() === "envelope") options.format.value = ["length", "directory", "pattern"].some((name) => control(name).value) ? "" : "ir";
   const hasDigits = Boolean(model()) && readsDigits(model());
   for (const label of modeLabels) {
-    label.hidden = label.control.disabled = !label.dataset.modes.includes(mode()) || ("digits" in label.dataset && !hasDigits);
+    const { modes, digits, kind } = label.dataset;
+    const applies = modes.includes(mode()) && (digits === undefined || hasDigits) && (!kind || kind === options.kind.value);
+    label.hidden = label.control.disabled = !applies;
   }
   byId("model").parentNode.hidden = mode() === "form";
   byId("example").hidden = !(model() && exampleFor(model(), mode()));

@@ -5,7 +5,7 @@ import { angleOf, doubtfulBox, drawCloseUp } from "./closeup.js";
 import { byId, element, isolated } from "./dom.js";
 import { PATIENCE } from "./holds.js";
 import { discard, pictureOf } from "./pictures.js";
-import { inBothScripts } from "./values.js";
+import { inBothScripts, writtenGuesses } from "./values.js";
 import { whyRejected } from "./wording.js";
 
 const RETRY_PAUSE = 3000; // milliseconds
@@ -60,16 +60,16 @@ export function lookAt(part) {
   describe();
   if (!shown.picture) return;
   draw();
-  const guesses = shown.item.audited || part?.input.type !== "text" ? [] : part.result.alternatives.slice(0, 9);
-  byId("guesses").replaceChildren(...guesses.map(({ text }, place) => {
+  const guesses = shown.item.audited || part?.input.type !== "text" ? [] : writtenGuesses(part.result).slice(0, 9);
+  byId("guesses").replaceChildren(...guesses.map((text, place) => {
     const [written, inLatin] = inBothScripts(text);
     const onclick = () => {
       part.fill(text);
       part.markUnreadable(false);
       part.input.focus();
     };
-    const latin = inLatin && element("span", { className: "muted" }, ` ${inLatin}`);
-    return element("button", { type: "button", tabIndex: -1, onclick }, element("bdi", {}, written), latin, " ", element("kbd", {}, `Alt ${place + 1}`));
+    const latin = inLatin && element("span", { className: "muted" }, " ", isolated(inLatin));
+    return element("button", { type: "button", tabIndex: -1, onclick }, element("bdi", {}, isolated(written)), latin, " ", element("kbd", {}, `Alt ${place + 1}`));
   }));
 }
 

@@ -80,7 +80,7 @@ class Part {
   // Where no rule gives a number's length, one far from the best guess's looks like a slip.
   #slips(answer) {
     const [typed, seen] = [answer, this.result.alternatives?.[0]?.text ?? ""].map((text) => (isNumber(text) ? text.match(/\p{Nd}/gu).length : 0));
-    const hasLength = ["length", "format", "pattern", "directory"].some((rule) => this.rules[rule]);
+    const hasLength = ["length", "format", "pattern", "check", "directory"].some((rule) => this.rules[rule]);
     return typed && seen && !hasLength && Math.abs(typed - seen) > 1 ? [`That is ${counted(typed, "digit")}, and ${seen} seem to be written.`] : [];
   }
 }

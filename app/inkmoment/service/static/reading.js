@@ -2,11 +2,12 @@
 
 import { angleOf, doubtfulBox, drawCloseUp } from "./closeup.js";
 import { byId, element, isolated, percent, shape, table } from "./dom.js";
-import { inBothScripts, plainValue, shownValue } from "./values.js";
+import { bestGuessOf, inBothScripts, plainValue, shownValue } from "./values.js";
 import { inPageWords, whatToDo, whyRejected } from "./wording.js";
 
 const WHOLE_PAGE = [640, 320]; // pixels: the least sides of a picture that may be a whole envelope
 const SURE = 0.9;
+const TICKS = new Map([["true", "ticked"], ["false", "not ticked"]]);
 
 const sentences = (...notes) => notes.filter(Boolean).join(" ");
 const hintsAt = (result, route) => Boolean(result.hint?.includes(route));
@@ -74,8 +75,9 @@ export function marksOf(result) {
   return marks.filter(({ box }) => box);
 }
 
-function bestGuess({ alternatives: [best] }) {
-  const [written, inLatin] = inBothScripts({ true: "ticked", false: "not ticked" }[best.text] ?? best.text);
+function bestGuess(reject) {
+  const best = bestGuessOf(reject);
+  const [written, inLatin] = inBothScripts(TICKS.get(best) ?? best);
   return inLatin ? [isolated(written), " (", isolated(inLatin), ")"] : [isolated(written)];
 }
 

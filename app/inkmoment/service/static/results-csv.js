@@ -20,7 +20,7 @@ function cell(value) {
 function cellsOf(source, result) {
   const { page, status, text, confidence, ref, review_id } = result;
   const cause = result.reason ?? result.error;
-  const guess = status === "rejected" ? result.alternatives[0]?.text : null;
+  const guess = status === "rejected" ? (result.guess ?? result.alternatives[0]?.text) : null;
   const cells = new Map(Object.entries({ source, page, status, value: plainValue(result), text, confidence, guess, reason: cause?.code, detail: cause?.detail, ref, review_id }));
   for (const [name, value] of Object.entries(result.entry ?? {})) cells.set(`entry.${name}`, value);
   for (const [name, field] of Object.entries(result.fields ?? {})) {

@@ -9,10 +9,11 @@ const REWORDINGS = [
   [/ Send '(Authorization|X-API-Key):[^']*'\./, ""],
   [/ (GET|POST|PUT) \/\S+ lists them\./, ""],
   [/, or send force=true/, ""],
+  [/ In a URL, write # as %23\./, ""],
   [/Use it with \/recognize\/text.*/, "Under “Read”, choose “a word”."],
   [/max_error=([0-9.]*[0-9])/g, (_, share) => errorLimit(share)],
   [/\b[Oo]ptions? ((?:'\w+'(?:, | and | or )?)+)/g, (whole, names) => names.replace(/'(\w+)'/g, (quoted, name) => titleOf(name) ?? quoted)],
-  [/\b([a-z_]+)=(\w+)/g, (whole, name, value) => (titleOf(name) ? `${titleOf(name)} ${value}` : whole)],
+  [/\b([a-z_]+)=([\w#-]+)/g, (whole, name, value) => (titleOf(name) ? `${titleOf(name)} ${value}` : whole)],
   [/\b[Tt]he “/g, "“"],
 ];
 
@@ -21,7 +22,8 @@ const ADVICE = {
   not_a_character: "Check “Model” and “Read”, or write it again.",
   not_a_field: "Check that “Model” is of the right script, and that the picture shows one line the right way up.",
   not_text: "Check that “Model” is of the right language, and that the picture shows one handwritten word.",
-  wrong_format: "Check the options above the picture, such as “Length” and “Postal format”. If they are right, the writer has slipped.",
+  wrong_format: "Check the options above the picture, such as “Length”, “Pattern” and “Kind”. If they are right, the writer has slipped.",
+  check_failed: "Check “Check digit”. If it is the right one, look at the place: the writer may have slipped.",
   empty_box: "Ask the writer for what is missing, or check “Length”.",
   not_listed: "Check the list that you chose. If it is the right one, look at the place and key it.",
   no_code: "Check “Postal format” and “Length”, and that the whole address is in the picture.",
