@@ -25,7 +25,7 @@ def test_train_read_the_report_and_roll_back(page):
     expect(page.locator("#jobs")).to_contain_text("It is not served. It lacks 10 of the labels")
     versions.locator("summary").click()
     versions.get_by_role("button", name="Activate 2").click()
-    versions.get_by_role("button", name="Roll back to 1").click()
+    versions.get_by_role("button", name="Roll back to 1", exact=True).click()
     expect(versions).to_contain_text("1 is active")
     assert not page.locator("#jobs img").count()
     with page.expect_download() as download:
@@ -103,6 +103,7 @@ def test_calibrating_starts_one_job_shows_old_beside_new_and_asks(visit, tmp_pat
         assert server.client.get(card).json()["active"] == old
         asked = answering(page, accept=True)
         page.get_by_role("button", name="Serve version 2 all the same").click()
+        expect(page.get_by_role("button", name="Serve version 2 all the same")).to_have_count(0)
         expect(page.locator("#jobs")).to_contain_text("is in service")
         assert "At 1 error in 100 it reads" in asked[0]
         assert server.client.get(card).json()["active"] == "2"

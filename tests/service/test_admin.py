@@ -38,7 +38,7 @@ def test_every_admin_route_needs_the_token(server, header):
         for method in methods
         if path.startswith("/admin")
     ]
-    assert len(routes) == 28
+    assert len(routes) == 33
     for method, path in routes:
         refusal(
             server.client.request(method, path, headers={"Authorization": header}),
@@ -66,7 +66,12 @@ def test_shadow_a_bundled_model_and_roll_back(server):
     job = server.train(
         zipped(folders(DIGITS, shift=1)), name="persian-digits-knn", recipe=QUICK_RECIPE
     )
-    assert job["report"]["active"] == {"model": "persian-digits-knn", "version": "1", "accuracy": 0}
+    active = job["report"]["active"]
+    assert (active["model"], active["version"], active["accuracy"]) == (
+        "persian-digits-knn",
+        "1",
+        0,
+    )
     assert reading(server, 4, "persian-digits-knn") == ("2", "۳")
     assert reading(server, 4, "persian-digits-knn@1") == ("1", "۴")
     versions = "/admin/models/persian-digits-knn/versions"

@@ -15,6 +15,8 @@ from tests.servers import TOKEN
 
 
 def test_schemathesis_finds_no_fault(server, tmp_path):
+    # The feed of keyed items would otherwise wait, as asked, for longer than any time-out.
+    (tmp_path / "schemathesis.toml").write_text('[parameters]\n"query.wait" = 0\n')
     command = [
         *(
             Path(sys.executable).with_name("schemathesis"),
