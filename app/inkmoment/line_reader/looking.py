@@ -73,7 +73,7 @@ def _any_bends(marks: Pixels) -> bool:
         cv2.morphologyEx(marks, cv2.MORPH_OPEN, np.ones(shape, np.uint8))
         for shape in ((1, _STRAIGHT), (_STRAIGHT, 1))
     )
-    straight = cv2.dilate(level | upright, np.ones((3, 3), np.uint8))
+    straight = cv2.dilate(cv2.max(level, upright), np.ones((3, 3), np.uint8))
     return bool(_without_specks(marks & (straight == 0)).any())
 
 
